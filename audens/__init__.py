@@ -1,0 +1,1 @@
+"""De novo peptide sequencing and error-tolerant tag search."""

@@ -1,0 +1,1 @@
+"""Floor 0: residues, modifications, tolerances, ions, peptides and the tag grammar."""

@@ -1,0 +1,55 @@
+"""The registry of engines, and the one way to run any of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib import import_module
+from typing import Any, Protocol, cast
+
+from audens.denovo.settings import SequencingSettings
+from audens.errors import AudensError
+from audens.spectra.calls import Sequenced
+from audens.spectra.spectrum import Spectrum
+
+# Imported on use: a run loads the kernels of its own engine only.
+ENGINES = {
+    "learned": "audens.denovo.learned.engine",
+    "audens": "audens.denovo.chen.engine",
+    "core": "audens.denovo.core.engine",
+    "symdiff": "audens.denovo.symdiff.engine",
+}
+
+
+class Engine(Protocol):
+    """What an engine's module provides."""
+
+    def resolve_options(self, settings: SequencingSettings) -> dict[str, Any]:
+        """Check `settings.options` and fill in every default."""
+
+    def sequence(
+        self, spectra: Sequence[Spectrum], settings: SequencingSettings
+    ) -> list[Sequenced]:
+        """One answer for each usable, mass-corrected spectrum, whatever else is in the batch."""
+
+
+def _engine(name: str) -> Engine:
+    if name not in ENGINES:
+        raise AudensError(f"unknown engine {name!r}; choose from {', '.join(ENGINES)}")
+    return cast(Engine, import_module(ENGINES[name]))
+
+
+def resolve_settings(settings: SequencingSettings) -> SequencingSettings:
+    """The settings with the engine's own options checked and written out."""
+    return replace(settings, options=_engine(settings.engine).resolve_options(settings))
+
+
+def sequence_spectra(spectra: Sequence[Spectrum], settings: SequencingSettings) -> list[Sequenced]:
+    """One answer for each spectrum, in order; an unusable one gets its reason."""
+    settings = resolve_settings(settings)
+    usable = [settings.instrument.corrected(each) for each in spectra if not each.skip_reason]
+    answers = iter(_engine(settings.engine).sequence(usable, settings) if usable else ())
+    return [
+        Sequenced(skip_reason=each.skip_reason) if each.skip_reason else next(answers)
+        for each in spectra
+    ]

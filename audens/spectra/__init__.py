@@ -1,0 +1,1 @@
+"""Floor 1: the spectrum, the records that describe it, and what needs no model."""

@@ -1,0 +1,1 @@
+"""Floor 3: from tags to hits in a protein database."""

@@ -1,0 +1,81 @@
+"""Queries, hits and their alignments."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from audens.chemistry.peptide import Peptide
+from audens.chemistry.tags import Tag
+
+# `mixed` is a block that holds both a sequencing error and a mutation.
+MUTATION_KINDS = frozenset({"substitution", "insertion", "deletion", "mixed"})
+BLOCK_KINDS = frozenset({"match", "equal_mass", "modification"}) | MUTATION_KINDS
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    """A typed tag, or the calls of one spectrum, best first."""
+
+    tags: tuple[Tag, ...]
+    # For each tag, the confidence of each element; empty where there is none.
+    confidences: tuple[tuple[float, ...], ...] = ()
+
+
+class Block(NamedTuple):
+    """One column group of an alignment: tag and real peptide in the tag grammar, database bare."""
+
+    kind: str
+    tag: str
+    real: str
+    database: str
+
+
+class Place(NamedTuple):
+    """Where a matched stretch lies; `start` and `end` are 1-based and inclusive."""
+
+    protein: int  # the protein's number in the index
+    start: int
+    end: int
+    matched: str  # the database's own letters, I and L included
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """A database stretch that explains a query, with every place where that stretch occurs."""
+
+    places: tuple[Place, ...]
+    reconstructed: Peptide
+    alignment: tuple[Block, ...]  # against the first place
+    score: float
+    evalue: float
+    is_decoy: bool = False
+    tag_rank: int = 1  # which of the query's tags is aligned
+
+    @property
+    def is_mutated(self) -> bool:
+        return any(block.kind in MUTATION_KINDS for block in self.alignment)
+
+
+def format_alignment(blocks: Iterable[Block]) -> str:
+    """Write `CC equal_mass{W/AD/AD} D mixed{NN/VE/EE}`: differences as kind{tag/real/database}."""
+    return " ".join(
+        block.tag
+        if block.kind == "match" and block.tag == block.real == block.database
+        else f"{block.kind}{{{block.tag}/{block.real}/{block.database}}}"
+        for block in blocks
+    )
+
+
+_PART = r"((?:\[[^\]]*\]|[^/{}\[])*)"
+_BLOCK = re.compile(rf"([a-z_]+)\{{{_PART}/{_PART}/{_PART}\}}|([A-Z]+)")
+
+
+def parse_alignment(text: str) -> tuple[Block, ...]:
+    """The inverse of `format_alignment`."""
+    return tuple(
+        Block("match", same, same, same) if same else Block(kind, tag, real, database)
+        for kind, tag, real, database, same in _BLOCK.findall(text)
+    )

@@ -1,0 +1,1 @@
+"""Tests, mirroring audens/ and webui/."""
