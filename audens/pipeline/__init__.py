@@ -1,0 +1,1 @@
+"""Floor 5: jobs, which stream input, compute in batches, save, report progress and resume."""

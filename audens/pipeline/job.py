@@ -1,0 +1,131 @@
+"""A job: one process's work, its progress, and how it ended."""
+
+from __future__ import annotations
+
+import threading
+import time
+from contextlib import ExitStack, suppress
+from types import TracebackType
+
+from numba.core import event
+
+from audens.errors import AudensError
+from audens.pipeline.workers import Workers
+from audens.store import analyses
+from audens.store.connection import Store, StoreError, storable
+from audens.store.jobs import create_job, update_job
+from audens.store.liveness import holding
+from audens.store.models import Analysis, State
+
+_REPORT_EVERY_S = 0.4
+
+
+class Cancelled(AudensError):
+    """The job was asked to stop."""
+
+
+class Observer:
+    """Hears how a job is getting on. This one ignores it all."""
+
+    def progress(self, stage: str, done: int, total: int | None) -> None:
+        """`done` of `total` items of this stage are through."""
+
+    def note(self, text: str) -> None:
+        """Something that the user should know."""
+
+
+class _CompileNotice(event.Listener):
+    def __init__(self, job: Job) -> None:
+        self.job, self.once = job, threading.Lock()
+
+    def on_start(self, event: object) -> None:
+        if self.once.acquire(blocking=False):
+            self.job.note("Compiling kernels for this machine; this happens on first use only.")
+
+    def on_end(self, event: object) -> None:
+        pass
+
+
+class Job:
+    """Use as a context manager. It touches the database only once it has something to store."""
+
+    def __init__(
+        self,
+        store: Store,
+        description: str,
+        observer: Observer | None = None,
+        workers: Workers | None = None,
+        queued_as: int | None = None,
+    ) -> None:
+        self.store, self.description = store, description
+        self.observer, self.workers = observer or Observer(), workers or Workers()
+        self.id = queued_as
+        self.notes: list[str] = []
+        self._resources = ExitStack()
+        self._last_report = ("", 0.0)
+
+    def __enter__(self) -> Job:
+        self._resources.enter_context(event.install_listener("numba:compile", _CompileNotice(self)))
+        if self.id is not None:
+            self._come_alive(self.id)
+        return self
+
+    def _come_alive(self, job_id: int) -> None:
+        self._resources.enter_context(holding(self.store, job_id))
+        update_job(self.store, job_id, state=State.RUNNING)
+
+    def claim(self, wanted: Analysis) -> Analysis:
+        """Begin or resume an analysis, or get the finished one with the same inputs and settings."""
+        if self.id is None:
+            self.id = create_job(self.store, self.description)
+            self._come_alive(self.id)
+        if wanted.run_id:
+            update_job(self.store, self.id, run_id=wanted.run_id)
+        analysis = analyses.claim(self.store, wanted, self.id)
+        if analysis.finished_at:
+            self.note(f"This {analysis.kind} is already stored, and is used as it is.")
+        elif analysis.done:
+            self.note(f"Resuming this {analysis.kind} at {analysis.done:,} of {analysis.total:,}.")
+        return analysis
+
+    def progress(self, stage: str, done: int, total: int | None = None) -> None:
+        """Report progress; raises `Cancelled` if the job has been asked to stop."""
+        self.observer.progress(stage, done, total)
+        last_stage, last_time = self._last_report
+        if self.id and (stage != last_stage or time.monotonic() - last_time > _REPORT_EVERY_S):
+            self._last_report = (stage, time.monotonic())
+            report = {"stage": stage, "done": done, "total": total, "message": self._message()}
+            if update_job(self.store, self.id, **report):
+                raise Cancelled("cancelled; what was saved is kept, and the same job resumes it")
+
+    def note(self, text: str) -> None:
+        """Tell the user something."""
+        self.notes.append(text)
+        self.observer.note(text)
+
+    def _message(self) -> str:
+        return storable("\n".join(self.notes))
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        with self._resources:
+            if self.id is None:
+                return
+            if error is None:
+                update_job(self.store, self.id, state=State.FINISHED, message=self._message())
+                return
+            # If the database is what failed, the dropped lock says "interrupted" instead.
+            with suppress(StoreError):
+                state, message = _ending(error)
+                update_job(self.store, self.id, state=state, message=storable(message))
+
+
+def _ending(error: BaseException) -> tuple[State, str]:
+    if isinstance(error, Cancelled):
+        return State.CANCELLED, str(error)
+    if isinstance(error, StoreError | OSError) or not isinstance(error, Exception):
+        return State.INTERRUPTED, str(error) or "stopped from outside"
+    if isinstance(error, AudensError):
+        return State.FAILED, str(error)
+    return State.FAILED, f"internal error: {error!r}"

@@ -1,0 +1,82 @@
+"""What a user asks for, as plain values. A job resolves these into settings."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from audens.chemistry.modifications import Modifications
+
+_DEFAULT_RULES = Modifications().to_dict()
+MAX_TOP = 100
+
+
+@dataclass(frozen=True)
+class Chemistry:
+    """How the sample was prepared. None leaves the default or, in a search, the sequencing's."""
+
+    enzyme: str | None = None
+    fixed: list[str] | None = None  # rules such as Carbamidomethyl@C
+    variable: list[str] | None = None
+
+    def modifications(self, inherited: dict[str, list[str]] = _DEFAULT_RULES) -> Modifications:
+        """The rules that were asked for, or else the inherited ones."""
+        return Modifications.parse(
+            inherited["fixed"] if self.fixed is None else self.fixed,
+            inherited["variable"] if self.variable is None else self.variable,
+        )
+
+
+@dataclass(frozen=True)
+class SequencingRequest:
+    """How to sequence. A tolerance of None is worked out from the run."""
+
+    engine: str = "learned"
+    instrument: str = "auto"
+    fragment_tolerance: str | None = None
+    precursor_tolerance: str | None = None
+    top: int = 5
+    options: dict[str, Any] = field(default_factory=dict)  # the engine's own
+    min_quality: dict[str, float] = field(default_factory=dict)  # by field of `Quality`
+    paired_with: str | None = None  # a file of the same peptides with one ion series shifted
+
+
+@dataclass(frozen=True)
+class SearchRequest:
+    """Where and how to search. A tolerance of None is the run's, or 0.02 Da for typed tags."""
+
+    fasta: str | None = None  # a path, or else
+    database_id: int | None = None  # a database that the store already knows
+    mode: str = "homology"
+    tolerance: str | None = None
+    top: int = 5
+    rescore: bool = True  # check the hits of a run against its peaks
+    sequencing: str | None = None  # number or name; None is the newest
+
+
+@dataclass(frozen=True)
+class Workflow:
+    """The steps of one job: on new `spectra`, or on the stored run `run_id`."""
+
+    spectra: list[str] = field(default_factory=list)
+    name: str | None = None
+    run_id: int | None = None
+    chemistry: Chemistry = field(default_factory=Chemistry)
+    sequencing: SequencingRequest | None = None
+    results: list[str] = field(default_factory=list)  # other tools' calls or identifications
+    search: SearchRequest | None = None
+    compare: bool = False  # cross-check the newest sequencing, if there are identifications
+
+    def to_json(self) -> str:
+        """For a job in another process."""
+        return json.dumps(asdict(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> Workflow:
+        """The inverse of `to_json`."""
+        values = json.loads(text)
+        parts = {"chemistry": Chemistry, "sequencing": SequencingRequest, "search": SearchRequest}
+        for name, part in parts.items():
+            values[name] = values[name] and part(**values[name])
+        return cls(**values)

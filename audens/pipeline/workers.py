@@ -1,0 +1,93 @@
+"""Where batches are computed: on this machine's threads, or on a Dask cluster.
+
+Batches have a fixed size and come back in order, so results do not depend on either choice.
+"""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from audens.errors import AudensError
+from audens.version import __version__
+
+Batch = TypeVar("Batch")
+Result = TypeVar("Result")
+
+
+@cache
+def _use_one_blas_thread() -> None:
+    """Batches already fill the cores, and threaded sums could round differently."""
+    import numpy  # noqa: F401  (its BLAS must be loaded to be limited)
+
+    threadpool_limits(1, user_api="blas")
+
+
+def _compute(version: str, function: Callable[[Batch], Result], batch: Batch) -> Result:
+    if version != __version__:
+        raise AudensError(f"a worker has Audens {__version__}, but this job needs {version}")
+    _use_one_blas_thread()
+    return function(batch)
+
+
+def _all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`threads` of None means all cores; a `scheduler` address means Dask instead."""
+
+    threads: int | None = None
+    scheduler: str | None = None
+
+    def map(
+        self, function: Callable[[Batch], Result], batches: Iterable[Batch]
+    ) -> Iterator[Result]:
+        """Results in order, with only a few batches in memory at a time."""
+        with self._cluster() if self.scheduler else self._threads() as (submit, width):
+            pending: deque[Any] = deque()
+            for batch in batches:
+                pending.append(submit(_compute, __version__, function, batch))
+                if len(pending) > width():
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+
+    @contextmanager
+    def _threads(self) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:
+        count = self.threads or _all_cores()
+        pool = ThreadPoolExecutor(count)
+        try:
+            yield pool.submit, lambda: count + 1
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    @contextmanager
+    def _cluster(self) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:
+        try:
+            from distributed import Client, KilledWorker
+            from distributed.client import FutureCancelledError
+        except ImportError:
+            raise AudensError('--scheduler needs the dask extra: pip install ".[dask]"') from None
+        try:
+            client = Client(self.scheduler, timeout=10, set_as_default=False)
+        except (OSError, ValueError):
+            raise AudensError(f"no Dask scheduler answers at {self.scheduler}") from None
+        with client:
+            try:
+                client.wait_for_workers(1, timeout=120)
+                yield (
+                    partial(client.submit, pure=False),
+                    lambda: 2 * sum(client.nthreads().values()),
+                )
+            except (KilledWorker, FutureCancelledError, OSError) as error:
+                raise AudensError(f"the Dask cluster at {self.scheduler} failed: {error}") from None

@@ -1,0 +1,8 @@
+"""Every table, wherever it is declared: what migrations and copies must cover."""
+
+from audens.store.browse import overview
+from audens.store.models import Base
+
+metadata = Base.metadata
+
+__all__ = ["metadata", "overview"]

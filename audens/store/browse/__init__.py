@@ -1,0 +1,1 @@
+"""The queries behind the browser's pages and its API."""

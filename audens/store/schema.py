@@ -1,0 +1,96 @@
+"""Bringing a database to this version's schema.
+
+An empty database is created. An older SQLite file is copied to a backup and then upgraded; an
+older PostgreSQL database, which other people share, waits for `audens db upgrade`. A database
+from a newer version, or another program's, is refused untouched.
+"""
+
+from __future__ import annotations
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sqlalchemy import Connection, Engine, inspect, text
+
+from audens.errors import AudensError
+from audens.folders import bundled
+
+if TYPE_CHECKING:
+    from alembic.config import Config
+
+# The newest revision in migrations/. Stated here so that opening a current database does not
+# import Alembic; a test holds the two together.
+REVISION = "0001"
+_MIGRATION_LOCK = 0x41756430
+
+
+def alembic_config(connection: Connection | None = None) -> Config:
+    """Alembic's settings, pointing at the bundled revisions."""
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(bundled("migrations")).replace("%", "%%"))
+    return config
+
+
+def _revision(connection: Connection, shown: str) -> str | None:
+    tables = inspect(connection).get_table_names()
+    if "alembic_version" in tables:
+        return connection.scalar(text("SELECT version_num FROM alembic_version"))
+    if tables:
+        raise AudensError(f"{shown} holds another program's tables; choose an empty database")
+    return None
+
+
+def _back_up(path: Path, revision: str) -> None:
+    backup = path.with_name(f"{path.name}.schema-{revision}.backup")
+    partial = backup.with_suffix(".partial")
+    partial.unlink(missing_ok=True)
+    with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(partial)) as target:
+        source.backup(target)
+    partial.replace(backup)
+
+
+def _upgrade(connection: Connection, shown: str, upgrade_server: bool) -> None:
+    from alembic import command
+    from alembic.script import ScriptDirectory
+
+    is_sqlite = connection.dialect.name == "sqlite"
+    if not is_sqlite:
+        connection.execute(text(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})"))
+    found = _revision(connection, shown)  # again: another process may have got here first
+    if found == REVISION:
+        return
+    config = alembic_config(connection)
+    if found is not None:
+        known = {each.revision for each in ScriptDirectory.from_config(config).walk_revisions()}
+        if found not in known:
+            raise AudensError(
+                f"{shown} was written by a newer version of Audens (schema {found}); "
+                "upgrade Audens to open it"
+            )
+        if is_sqlite:
+            _back_up(Path(shown), found)
+        elif not upgrade_server:
+            raise AudensError(
+                f"{shown} has an older schema ({found}); back it up, then run `audens db upgrade`"
+            )
+    command.upgrade(config, REVISION)
+
+
+def prepare_schema(engine: Engine, shown: str, upgrade_server: bool) -> None:
+    """Leave the database at `REVISION`, in one transaction, or raise."""
+    with engine.connect() as connection:
+        if _revision(connection, shown) == REVISION:
+            return
+    with engine.execution_options(writing=True).connect() as connection:
+        try:
+            if engine.dialect.name == "sqlite":
+                # SQLite alters a table by rebuilding it; dropping the old one must not cascade.
+                connection.connection.cursor().execute("PRAGMA foreign_keys=OFF")
+            with connection.begin():
+                _upgrade(connection, shown, upgrade_server)
+        finally:
+            connection.invalidate()
