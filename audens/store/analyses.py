@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import select, text, update
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from audens.errors import AudensError
-from audens.store.connection import Store, storable
+from audens.store.connection import Store, storable, take_turns
 from audens.store.liveness import is_alive
 from audens.store.models import Analysis, Json, Kind, utc_now
 from audens.version import __version__
@@ -42,9 +42,7 @@ def claim(store: Store, wanted: Analysis, job_id: int) -> Analysis:
         *(wanted.settings, sorted(wanted.inputs.values()), wanted.program_version),
     )
     with store.write() as session:
-        if not store.is_sqlite:
-            lock = text("SELECT pg_advisory_xact_lock(hashtext(:key))")
-            session.execute(lock, {"key": wanted.fingerprint})
+        take_turns(session, wanted.fingerprint)
         analysis = session.scalar(select(Analysis).filter_by(fingerprint=wanted.fingerprint))
         if analysis is None:
             session.add(analysis := wanted)

@@ -11,7 +11,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    Table,
+    create_engine,
+    event,
+    exc,
+    func,
+    make_url,
+    select,
+)
 from sqlalchemy.orm import Session
 
 from audens.errors import AudensError
@@ -104,6 +115,11 @@ class Store:
         """The location with its password, for a child process's environment and nothing else."""
         return str(self) if self.is_sqlite else self.url.render_as_string(hide_password=False)
 
+    @property
+    def exists(self) -> bool:
+        """False for a SQLite file that is still to be created."""
+        return not self.is_sqlite or Path(str(self)).exists()
+
     def prepare(self, upgrade_server: bool = False) -> None:
         """Create, check or upgrade the schema; see `audens.store.schema`."""
         with self._preparing, self.translated_errors():
@@ -149,13 +165,20 @@ class Store:
         self.engine.dispose()
 
 
-def insert_rows(session: Session, model: type[Base], rows: Sequence[Sequence[Any]]) -> None:
+def take_turns(session: Session, subject: str) -> None:
+    """Wait for other transactions on the same subject. SQLite has one writer at a time anyway."""
+    if session.get_bind().dialect.name != "sqlite":
+        session.execute(select(func.pg_advisory_xact_lock(func.hashtext(subject))))
+
+
+def insert_rows(session: Session, model: type[Base] | Table, rows: Sequence[Sequence[Any]]) -> None:
     """Insert plain values, in the order of the model's columns, by the driver's fastest route."""
     if not rows:
         return
     connection = session.connection()
-    columns = [f'"{column.name}"' for column in model.__table__.columns]
-    target = f"{model.__tablename__} ({', '.join(columns)})"
+    table = model if isinstance(model, Table) else Base.metadata.tables[model.__tablename__]
+    columns = [f'"{column.name}"' for column in table.columns]
+    target = f"{table.name} ({', '.join(columns)})"
     cursor = connection.connection.cursor()
     try:
         if connection.dialect.name == "sqlite":

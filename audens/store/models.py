@@ -306,7 +306,7 @@ class ProteinGroupRow(Base):
 
 class GroupMember(Base):
     __tablename__ = "group_members"
-    __table_args__ = CLUSTERED
+    __table_args__ = (Index(None, "protein"), CLUSTERED)
 
     analysis_id: Mapped[AnalysisKey]
     rank: Mapped[Key]

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import count
 
-from sqlalchemy import delete, select, text, update
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from audens.errors import AudensError
-from audens.store.connection import Store, storable
+from audens.store.connection import Store, storable, take_turns
 from audens.store.jobs import run_states
 from audens.store.models import Run, RunFile, State
 
@@ -26,12 +26,6 @@ def checked_name(name: str) -> str:
 
 def _named(session: Session, name: str) -> Run | None:
     return session.scalar(select(Run).filter_by(name=name))
-
-
-def _lock_names(store: Store, session: Session) -> None:
-    """Two jobs that start together must not both find a name free. SQLite has one writer anyway."""
-    if not store.is_sqlite:
-        session.execute(text("SELECT pg_advisory_xact_lock(hashtext('audens run names'))"))
 
 
 def _matching(session: Session, content_key: str, name: str | None) -> Run | None:
@@ -54,7 +48,7 @@ def ensure_run(
 ) -> Run:
     """The matching run, or a new one. Without a `name` it is `stem`, numbered if that is taken."""
     with store.write() as session:
-        _lock_names(store, session)
+        take_turns(session, "run names")
         if run := _matching(session, content_key, name):
             return run
         stem = checked_name(stem[: MAX_NAME_CHARACTERS - 8].strip() or "run")
@@ -104,7 +98,7 @@ def rename_run(store: Store, run_id: int, name: str) -> None:
     """Give a run a name that no other has."""
     name = checked_name(name)
     with store.write() as session:
-        _lock_names(store, session)
+        take_turns(session, "run names")
         other = _named(session, name)
         if other and other.id != run_id:
             raise AudensError(f"there is already a run named {name!r}")

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 from sqlalchemy import ColumnElement, func, select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Mapped, Session
 
 from audens.spectra.spectrum import Spectrum
 from audens.store.connection import Store, insert_rows, storable
@@ -21,7 +21,7 @@ _HEADER = (
 )
 
 
-def among(column: ColumnElement[int], positions: Positions) -> ColumnElement[bool]:
+def among(column: Mapped[int], positions: Positions) -> ColumnElement[bool]:
     """The condition that `column` is one of `positions`."""
     if isinstance(positions, range) and positions.step == 1:
         return column.between(positions.start, positions.stop - 1)
@@ -74,8 +74,8 @@ def load_spectra(store: Store, run_id: int, positions: Positions) -> dict[int, S
     query = (
         select(SpectrumRow.position, PeakList.mz, PeakList.intensity, *_HEADER)
         .join(PeakList, same)
-        .where(SpectrumRow.run_id == run_id, among(SpectrumRow.position.expression, positions))
-        .where(among(PeakList.position.expression, positions))
+        .where(SpectrumRow.run_id == run_id, among(SpectrumRow.position, positions))
+        .where(among(PeakList.position, positions))
         .order_by(SpectrumRow.position)
     )
     with store.read() as session:
@@ -96,7 +96,7 @@ def spectrum_headers(store: Store, run_id: int) -> Iterator[tuple[str, Spectrum]
 
 def load_spectrum_rows(store: Store, run_id: int, positions: Positions) -> dict[int, SpectrumRow]:
     """The stored headers and quality figures, by position."""
-    wanted = among(SpectrumRow.position.expression, positions)
+    wanted = among(SpectrumRow.position, positions)
     with store.read() as session:
         rows = session.scalars(select(SpectrumRow).filter_by(run_id=run_id).where(wanted))
         return {row.position: row for row in rows}

@@ -222,6 +222,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("analysis_id", "rank", "protein", name=op.f("pk_group_members")),
         sqlite_with_rowid=False,
     )
+    op.create_index(op.f("ix_group_members_protein"), "group_members", ["protein"], unique=False)
     op.create_table(
         "hit_places",
         sa.Column("analysis_id", sa.Integer(), nullable=False),
