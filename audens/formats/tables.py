@@ -1,0 +1,117 @@
+"""The shared reader of delimited text."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+
+from audens.errors import AudensError
+from audens.formats import values
+from audens.formats.source import Source
+
+MAX_LINES_ABOVE_HEADER = 200
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_DELIMITERS = "\t,;|"
+
+
+def column_key(name: str) -> str:
+    """A column's name without case, spaces or punctuation: `ALC (%)` is `alc`."""
+    return re.sub(r"[\W_]+", "", name.lower())
+
+
+@cache
+def column_keys(names: str) -> tuple[str, ...]:
+    """The keys of a column's alternative names, written `scan|scan number`."""
+    return tuple(column_key(name) for name in names.split("|") if name)
+
+
+def has_column(keys: Collection[str], names: str) -> bool:
+    """Whether a header has a column under any of these names."""
+    return any(key in keys for key in column_keys(names))
+
+
+@dataclass(frozen=True, slots=True)
+class Header:
+    """The line that names a table's columns."""
+
+    line: int
+    delimiter: str
+    positions: dict[str, int]  # by column key
+    width: int
+
+
+def candidate_headers(head: str) -> Iterator[Header]:
+    """Every way to read one of the first lines as a header of two or more columns."""
+    lines = head.split("\n", MAX_LINES_ABOVE_HEADER)[:MAX_LINES_ABOVE_HEADER]
+    for line, text in enumerate(lines, start=1):
+        for delimiter in _DELIMITERS:
+            if delimiter in text and len(text) < csv.field_size_limit():
+                cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+                named = [(column_key(cell), at) for at, cell in enumerate(cells) if cell.strip()]
+                if named:
+                    yield Header(line, delimiter, dict(reversed(named)), named[-1][1] + 1)
+
+
+def find_header(head: str, fits: Callable[[Collection[str]], bool]) -> Header | None:
+    """The first line whose column keys `fits` accepts; titles and comments may stand above it."""
+    return next((header for header in candidate_headers(head) if fits(header.positions)), None)
+
+
+class Row:
+    """One row. A column is asked for by its alternative names; an absent one is empty."""
+
+    __slots__ = ("cells", "positions")
+
+    def __init__(self, cells: list[str], positions: dict[str, int]) -> None:
+        self.cells, self.positions = cells, positions
+
+    def text(self, names: str) -> str:
+        """The first of these columns that is filled, without a spreadsheet's text guard."""
+        for key in column_keys(names):
+            at = self.positions.get(key, len(self.cells))
+            if at < len(self.cells) and (cell := self.cells[at].strip()):
+                is_guarded = cell[0] == "'" and cell.lstrip("' ").startswith(FORMULA_STARTS)
+                return cell[1:] if is_guarded else cell
+        return ""
+
+    def number(self, names: str) -> float | None:
+        text = self.text(names)
+        return values.number(text, self._name(names)) if text else None
+
+    def integer(self, names: str) -> int | None:
+        text = self.text(names)
+        return values.integer(text, self._name(names)) if text else None
+
+    @staticmethod
+    def _name(names: str) -> str:
+        return f"column {names.partition('|')[0]!r}"
+
+
+def rows(source: Source, header: Header, may_omit: int = 0) -> Iterator[Row]:
+    """The rows below a header, without blank rows, comments and repeats of the header.
+
+    `may_omit` is how many of the last cells a writer leaves out when they are empty.
+    """
+    lines = (line + "\n" for line in islice(source.lines(), header.line - 1, None))
+    reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True)
+    try:
+        names = next(reader)
+        for cells in reader:
+            if not any(map(str.strip, cells)) or cells == names:
+                continue
+            if cells[0].startswith("#") and len(cells) < header.width:
+                continue
+            if cells[-1].endswith("\n"):
+                raise AudensError("a quoted cell is never closed; is the file cut off?")
+            if len(cells) < header.width - may_omit or any(map(str.strip, cells[len(names) :])):
+                hint = "is the file cut off?"
+                if len(cells) > len(names):
+                    hint = f"a cell that holds {header.delimiter!r} must be in quotes"
+                raise AudensError(f"{len(cells)} cells under {header.width} columns; {hint}")
+            yield Row(cells, header.positions)
+    except csv.Error as error:
+        raise AudensError(f"the table is ill-formed ({error})") from None
