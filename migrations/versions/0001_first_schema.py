@@ -311,6 +311,19 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("analysis_id", "position", name=op.f("pk_interpretations")),
     )
     op.create_table(
+        "overview_columns",
+        sa.Column("analysis_id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("data", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["analysis_id"],
+            ["analyses.id"],
+            name=op.f("fk_overview_columns_analysis_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("analysis_id", "name", name=op.f("pk_overview_columns")),
+    )
+    op.create_table(
         "protein_groups",
         sa.Column("analysis_id", sa.Integer(), nullable=False),
         sa.Column("rank", sa.Integer(), autoincrement=False, nullable=False),

@@ -1,9 +1,187 @@
-"""One row for each spectrum of a run, with its best call, best hit and verdict."""
+"""The values that spectra are sorted and filtered by, held as whole columns.
+
+Each analysis offers a few columns with one entry for each spectrum of its run: a number (NaN where
+there is none) or a line of text. So any sequencing can be shown with any search and any comparison,
+and a filter, a count or a sort over 200,000 spectra is an array operation rather than a join.
+
+A finished analysis is packed once into `overview_columns`. One that is not packed, because a job
+is still writing it or was interrupted, is read from its rows.
+"""
 
 from __future__ import annotations
 
-from audens.store.connection import Store
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Integer, Select, case, cast, exists, func, select
+from sqlalchemy.orm import Mapped, mapped_column
+
+from audens.spectra.quality import Quality
+from audens.store.browse.lines import Lines
+from audens.store.connection import Store, insert_rows
+from audens.store.models import (
+    Analysis,
+    AnalysisKey,
+    Base,
+    CallRow,
+    ComparisonRow,
+    HitRow,
+    IdentificationRow,
+    Kind,
+    SpectrumRow,
+)
+
+VERDICTS = ("identical", "isobaric", "partial", "conflict", "denovo_only", "database_only")
+_TEXT_COLUMNS = ("title", "letters")
+_CHUNK = 4096  # positions read from rows at a time
+_CACHE_BYTES = 256 * 2**20
+
+Packed = dict[str, bytes]
+
+
+class OverviewColumn(Base):
+    __tablename__ = "overview_columns"
+
+    analysis_id: Mapped[AnalysisKey]
+    name: Mapped[str] = mapped_column(primary_key=True)
+    data: Mapped[bytes]  # little-endian float64, or UTF-8 lines
+
+
+def _source(analysis: Analysis) -> Select[Any]:
+    """The query for an analysis's columns, which follow `position`."""
+    if analysis.kind == Kind.READING:
+        first_digit = func.nullif(func.substr(SpectrumRow.charges, 1, 1), "")
+        return select(
+            *(SpectrumRow.position, SpectrumRow.title, SpectrumRow.file_number, SpectrumRow.scan),
+            *(SpectrumRow.precursor_mz, SpectrumRow.retention_s),
+            case((SpectrumRow.skip_reason.is_(None), cast(first_digit, Integer))).label("charge"),
+            SpectrumRow.skip_reason.is_not(None).label("is_skipped"),
+            *(getattr(SpectrumRow, name) for name in Quality._fields),
+        ).filter_by(run_id=analysis.run_id)
+    if analysis.kind == Kind.SEQUENCING:
+        return select(
+            *(CallRow.position, CallRow.letters, CallRow.score, CallRow.confidence),
+            CallRow.mass_error_ppm,
+            func.nullif(CallRow.charge, 0).label("charge"),
+            func.length(CallRow.letters).label("length"),
+        ).filter_by(analysis_id=analysis.id, rank=1)
+    if analysis.kind == Kind.SEARCH:
+        both = HitRow.letters + " " + func.replace(HitRow.matched, "I", "L")
+        return select(
+            *(HitRow.position, both.label("letters"), HitRow.evalue, HitRow.q_value),
+            *(HitRow.protein, HitRow.is_mutated),
+        ).filter_by(analysis_id=analysis.id, rank=1)
+    if analysis.kind == Kind.IDENTIFICATIONS:
+        return select(
+            IdentificationRow.position, IdentificationRow.letters, IdentificationRow.q_value
+        ).filter_by(analysis_id=analysis.id, rank=1, is_decoy=False)
+    code = case({name: code for code, name in enumerate(VERDICTS)}, value=ComparisonRow.verdict)
+    return select(ComparisonRow.position, code.label("verdict")).filter_by(analysis_id=analysis.id)
+
+
+def _pack(store: Store, analysis: Analysis, start: int, stop: int) -> Packed:
+    """Every column for these positions. Pieces of a column join by concatenation."""
+    query = _source(analysis)
+    position, *names = query.selected_columns.keys()
+    query = query.where(query.selected_columns[position].between(start, stop - 1))
+    with store.read() as session:
+        rows = session.connection().execute(query).all()
+    positions, *columns = zip(*rows, strict=True) if rows else [()] * (len(names) + 1)
+    offsets = np.array(positions, np.intp) - start
+    packed = {}
+    for name, values in zip(names, columns, strict=True):
+        if name in _TEXT_COLUMNS:
+            packed[name] = Lines.pack(
+                dict(zip(offsets.tolist(), values, strict=True)), stop - start
+            )
+        else:
+            numbers = np.full(stop - start, np.nan, "<f8")
+            numbers[offsets] = np.array(values, np.float64)
+            packed[name] = numbers.tobytes()
+    return packed
+
+
+def _chunks(analysis: Analysis) -> list[tuple[int, int]]:
+    starts = range(0, max(analysis.done, 1), _CHUNK)
+    return [(start, min(start + _CHUNK, analysis.done)) for start in starts]
 
 
 def refresh_overview(store: Store, run_id: int) -> None:
-    """Bring the overview up to date with the run's finished analyses."""
+    """Pack the run's finished analyses that are not packed yet."""
+    unpacked = select(Analysis).where(
+        Analysis.run_id == run_id,
+        Analysis.finished_at.is_not(None),
+        ~exists().where(OverviewColumn.analysis_id == Analysis.id),
+    )
+    with store.read() as session:
+        analyses = session.scalars(unpacked).all()
+    for analysis in analyses:
+        pieces = [_pack(store, analysis, *chunk) for chunk in _chunks(analysis)]
+        rows = [(analysis.id, name, b"".join(each[name] for each in pieces)) for name in pieces[0]]
+        with store.write() as session:
+            # Another job of this run may be packing it too: take turns, then look again.
+            session.execute(select(Analysis.id).filter_by(id=analysis.id).with_for_update())
+            if session.scalar(unpacked.where(Analysis.id == analysis.id)):
+                insert_rows(session, OverviewColumn, rows)
+
+
+class _Cache:
+    """The most recently used columns, up to a number of bytes."""
+
+    def __init__(self, limit_bytes: int) -> None:
+        self._entries: OrderedDict[Hashable, Packed] = OrderedDict()
+        self._free_bytes = limit_bytes
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, load: Callable[[], Packed]) -> Packed:
+        with self._lock:
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                return self._entries[key]
+        packed = load()
+        with self._lock:
+            if packed and key not in self._entries:
+                self._entries[key] = packed
+                self._free_bytes -= sum(map(len, packed.values()))
+            while self._free_bytes < 0:
+                self._free_bytes += sum(map(len, self._entries.popitem(last=False)[1].values()))
+        return packed
+
+
+_cache = _Cache(_CACHE_BYTES)
+
+
+def _column(store: Store, analysis: Analysis, name: str) -> bytes:
+    # Saved rows change only when their analysis finishes, so no entry ever goes stale.
+    identity = (analysis.fingerprint, analysis.created_at, analysis.finished_at)
+
+    def stored() -> Packed:
+        query = select(OverviewColumn.data).filter_by(analysis_id=analysis.id, name=name)
+        with store.read() as session:
+            data = session.scalar(query)
+        return {} if data is None else {name: data}
+
+    def piece(start: int, stop: int) -> bytes:
+        key = (identity, start, stop)
+        return _cache.get(key, lambda: _pack(store, analysis, start, stop))[name]
+
+    if analysis.finished_at and (packed := _cache.get((identity, name), stored)):
+        return packed[name]
+    return b"".join([piece(*chunk) for chunk in _chunks(analysis)])
+
+
+def numbers(store: Store, analysis: Analysis | None, name: str, count: int) -> NDArray[np.float64]:
+    """A column for the first `count` spectra; NaN where the analysis says nothing."""
+    known = np.frombuffer(_column(store, analysis, name) if analysis else b"", "<f8")[:count]
+    if len(known) == count:
+        return known
+    return np.concatenate([known, np.full(count - len(known), np.nan)])
+
+
+def lines(store: Store, analysis: Analysis | None, name: str) -> Lines:
+    """A text column, as far as the analysis has come."""
+    return Lines(_column(store, analysis, name) if analysis else b"")

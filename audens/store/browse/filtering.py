@@ -1,0 +1,137 @@
+"""Filtering, sorting and counting a run's spectra, on the overview's columns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import select
+
+from audens.errors import AudensError
+from audens.spectra.quality import Quality
+from audens.store.browse.overview import VERDICTS, lines, numbers
+from audens.store.browse.selection import Selection
+from audens.store.browse.text import mentions, peptide_letters
+from audens.store.connection import Store
+from audens.store.models import ProteinRow
+
+Mask = NDArray[np.bool_]
+
+# Each figure, and the analysis of a selection that holds it.
+_HOLDERS = {
+    **dict.fromkeys(("scan", "precursor_mz", "retention_s", *Quality._fields), "reading"),
+    **dict.fromkeys(("score", "confidence", "length", "mass_error_ppm"), "sequencing"),
+    **dict.fromkeys(("evalue", "q_value", "protein"), "search"),
+    "verdict": "comparison",
+}
+BOUNDED = ("charge", *(name for name in _HOLDERS if name not in ("protein", "verdict")))
+SORT_KEYS = ("position", "call", "protein", "verdict", *BOUNDED)
+SUBSETS = {
+    "called": "with a call",
+    "uncalled": "without a call",
+    "hit": "with a hit",
+    "exact": "hit without mutation",
+    "mutated": "hit with mutation",
+    "no_hit": "without a hit",
+    "skipped": "skipped on reading",
+}
+
+
+@dataclass(frozen=True)
+class Filters:
+    """Conditions that a spectrum must all meet. Bounds are inclusive, by a name in `BOUNDED`."""
+
+    text: str = ""
+    subset: str | None = None
+    verdict: str | None = None
+    file_number: int | None = None
+    minimum: Mapping[str, float] = field(default_factory=dict)
+    maximum: Mapping[str, float] = field(default_factory=dict)
+
+
+class SpectrumTable:
+    """A selection as one table with a row for each spectrum."""
+
+    def __init__(self, store: Store, selection: Selection) -> None:
+        self.store, self.selection, self.count = store, selection, selection.spectrum_count
+
+    def _numbers(self, holder: str, name: str) -> NDArray[np.float64]:
+        return numbers(self.store, getattr(self.selection, holder), name, self.count)
+
+    def column(self, name: str) -> NDArray[np.float64]:
+        """The values of one of `SORT_KEYS`; NaN where a spectrum has none."""
+        if name == "position":
+            return np.arange(self.count, dtype=np.float64)
+        if name == "call":
+            letters = lines(self.store, self.selection.sequencing, "letters")
+            return letters.alphabetical_keys(self.count)
+        if name == "charge":
+            called = self._numbers("sequencing", name)
+            return np.where(np.isnan(called), self._numbers("reading", name), called)
+        return self._numbers(_HOLDERS[name], name)
+
+    def _subset(self, name: str) -> Mask:
+        if name == "skipped":
+            return self._numbers("reading", "is_skipped") == 1
+        if name in ("called", "uncalled"):
+            return np.isnan(self.column("length")) == (name == "uncalled")
+        is_mutated = self._numbers("search", "is_mutated")
+        if name in ("hit", "no_hit"):
+            return np.isnan(is_mutated) == (name == "no_hit")
+        return is_mutated == (name == "mutated")
+
+    def _mentioning(self, text: str) -> Mask:
+        """By scan number; else by title, peptide or the protein of the best hit."""
+        selection = self.selection
+        if text.isdecimal() and len(text) < 19:
+            scanned = self.column("scan") == int(text)
+            if scanned.any():
+                return scanned
+        found = [lines(self.store, selection.reading, "title").containing(text)]
+        if letters := peptide_letters(text):
+            for each in (selection.sequencing, selection.search, selection.identifications):
+                found.append(lines(self.store, each, "letters").containing(letters))
+        positions = np.concatenate(found)
+        mask = np.zeros(self.count, np.bool_)
+        mask[positions[positions < self.count]] = True
+        if selection.search:
+            named = select(ProteinRow.number).where(
+                ProteinRow.database_id == selection.search.database_id,
+                mentions(text, ProteinRow.name, ProteinRow.description),
+            )
+            with self.store.read() as session:
+                mask |= np.isin(self.column("protein"), session.scalars(named).all())
+        return mask
+
+    def matching(self, filters: Filters) -> Mask:
+        """For each spectrum, whether it passes."""
+        mask = np.ones(self.count, np.bool_)
+        for name, bound in filters.minimum.items():
+            mask &= self.column(name) >= bound
+        for name, bound in filters.maximum.items():
+            mask &= self.column(name) <= bound
+        if filters.subset:
+            mask &= self._subset(filters.subset)
+        if filters.verdict:
+            mask &= self.column("verdict") == VERDICTS.index(filters.verdict)
+        if filters.file_number is not None:
+            mask &= self._numbers("reading", "file_number") == filters.file_number
+        if filters.text:
+            mask &= self._mentioning(filters.text)
+        return mask
+
+    def ordered(self, mask: Mask, sort: str = "position") -> NDArray[np.intp]:
+        """The masked positions by a key, falling with a leading minus; missing values come last."""
+        name = sort.removeprefix("-")
+        if name not in SORT_KEYS:
+            raise AudensError(f"cannot sort by {name!r}; choose from {', '.join(SORT_KEYS)}")
+        positions = np.flatnonzero(mask)
+        values = self.column(name)[positions]
+        return positions[np.argsort(values if name == sort else -values, kind="stable")]
+
+    def verdict_counts(self, mask: Mask) -> dict[str, int]:
+        """How many of the masked spectra have each verdict."""
+        codes = self.column("verdict")[mask]
+        return {name: int(np.count_nonzero(codes == code)) for code, name in enumerate(VERDICTS)}

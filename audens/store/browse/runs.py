@@ -1,0 +1,99 @@
+"""The list of runs, and a run's jobs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import exists, func, select
+
+from audens.store.browse.paging import NotFound, Page, Paging
+from audens.store.browse.text import mentions
+from audens.store.connection import Store
+from audens.store.jobs import get_job, run_states
+from audens.store.models import Analysis, Job, Kind, Run, RunFile, State
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """A run in one line. `analyses` has the names of the finished ones, by kind."""
+
+    id: int
+    name: str
+    notes: str
+    created_at: datetime
+    state: State
+    files: list[str]
+    spectrum_count: int
+    analyses: dict[str, list[str]]
+
+
+def summarise_runs(store: Store, runs: list[Run]) -> list[RunSummary]:
+    """These runs with their files, analyses and states."""
+    ids = [run.id for run in runs]
+    with store.read() as session:
+        files = session.scalars(
+            select(RunFile).where(RunFile.run_id.in_(ids)).order_by(RunFile.number)
+        ).all()
+        analyses = session.execute(
+            select(Analysis.run_id, Analysis.kind, Analysis.name)
+            .where(Analysis.run_id.in_(ids), Analysis.finished_at.is_not(None))
+            .where(Analysis.kind != Kind.READING)
+            .order_by(Analysis.id)
+        ).all()
+    states = run_states(store, ids)
+    summaries = []
+    for run in runs:
+        own_files = [file for file in files if file.run_id == run.id]
+        names: dict[str, list[str]] = {}
+        for run_id, kind, name in analyses:
+            if run_id == run.id:
+                names.setdefault(kind, []).append(name)
+        summaries.append(
+            RunSummary(
+                *(run.id, run.name, run.notes, run.created_at, states[run.id]),
+                files=[file.name for file in own_files],
+                spectrum_count=sum(file.spectrum_count for file in own_files),
+                analyses=names,
+            )
+        )
+    return summaries
+
+
+def run_page(store: Store, paging: Paging, text: str = "") -> Page[RunSummary]:
+    """Runs, newest first; with `text`, those whose name, notes or a file name holds it."""
+    conditions = []
+    if text:
+        has_file = exists().where(RunFile.run_id == Run.id, mentions(text, RunFile.name))
+        conditions.append(mentions(text, Run.name, Run.notes) | has_file)
+    query = select(Run).where(*conditions).order_by(Run.id.desc())
+    with store.read() as session:
+        total = session.scalar(select(func.count(Run.id)).where(*conditions)) or 0
+        runs = list(session.scalars(query.offset(paging.offset).limit(paging.size)))
+    return paging.of(summarise_runs(store, runs), total)
+
+
+def require_job(store: Store, job_id: int) -> Job:
+    """A job by its number, with its true state."""
+    if job := get_job(store, job_id):
+        return job
+    raise NotFound(f"there is no job {job_id}; its run may have been deleted")
+
+
+def run_jobs(store: Store, run_id: int) -> list[Job]:
+    """A run's jobs, newest first, with their true states."""
+    with store.read() as session:
+        jobs = session.scalars(select(Job).filter_by(run_id=run_id).order_by(Job.id.desc())).all()
+    # Only a job that claims to be at work can be wrong about it.
+    return [
+        (job.state in (State.QUEUED, State.RUNNING) and get_job(store, job.id)) or job
+        for job in jobs
+    ]
+
+
+def job_analyses(store: Store, job_id: int) -> list[Analysis]:
+    """What a job has worked on, oldest first."""
+    with store.read() as session:
+        return list(
+            session.scalars(select(Analysis).filter_by(job_id=job_id).order_by(Analysis.id))
+        )

@@ -1,0 +1,186 @@
+"""What is stored about spectra: one line for each of many, or everything about one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from audens.spectra.calls import Sequenced
+from audens.spectra.quality import Quality
+from audens.spectra.spectrum import Spectrum
+from audens.store.browse.hits import ShownHit, load_hits
+from audens.store.browse.paging import NotFound
+from audens.store.browse.selection import Selection
+from audens.store.calls import load_sequenced
+from audens.store.connection import Store
+from audens.store.models import (
+    Analysis,
+    CallRow,
+    ComparisonRow,
+    HitRow,
+    IdentificationRow,
+    Interpretation,
+    ProteinRow,
+    RunFile,
+    SpectrumRow,
+)
+from audens.store.spectra import load_spectra
+
+Result = TypeVar("Result", CallRow, ComparisonRow, IdentificationRow)
+
+_SPECTRUM_FIELDS = {
+    "position": SpectrumRow.position,
+    "file": RunFile.name,
+    "index": SpectrumRow.file_index,
+    "scan": SpectrumRow.scan,
+    "title": SpectrumRow.title,
+    "retention_s": SpectrumRow.retention_s,
+    "precursor_mz": SpectrumRow.precursor_mz,
+    "stated_charges": SpectrumRow.charges,
+    "skip_reason": SpectrumRow.skip_reason,
+    **{name: getattr(SpectrumRow, name) for name in Quality._fields},
+}
+_CALL_FIELDS = {
+    "call": CallRow.peptide,
+    "charge": CallRow.charge,
+    "score": CallRow.score,
+    "confidence": CallRow.confidence,
+    "residue_confidence": CallRow.residue_confidence,
+    "mass_error_ppm": CallRow.mass_error_ppm,
+}
+_HIT_FIELDS = {
+    "hit": HitRow.reconstructed,
+    "matched": HitRow.matched,
+    "alignment": HitRow.alignment,
+    "is_mutated": HitRow.is_mutated,
+    "protein": ProteinRow.name,
+    "protein_number": HitRow.protein,
+    "start": HitRow.start,
+    "end": HitRow.end,
+    "evalue": HitRow.evalue,
+    "q_value": HitRow.q_value,
+}
+_IDENTIFICATION_FIELDS = {
+    "identification": IdentificationRow.peptide,
+    "identification_q_value": IdentificationRow.q_value,
+}
+_COMPARISON_FIELDS = {
+    "verdict": ComparisonRow.verdict,
+    "compared_with": ComparisonRow.identification,
+    "supported": ComparisonRow.supported,
+}
+LINE_FIELDS = (
+    *(*_SPECTRUM_FIELDS, *_CALL_FIELDS, *_HIT_FIELDS),
+    *(*_IDENTIFICATION_FIELDS, *_COMPARISON_FIELDS),
+)
+
+
+def _labelled(fields: dict[str, Any]) -> list[Any]:
+    return [column.label(name) for name, column in fields.items()]
+
+
+def spectrum_lines(
+    store: Store, selection: Selection, positions: Sequence[int]
+) -> list[dict[str, Any]]:
+    """`LINE_FIELDS` for each position, in that order: best call, best hit and verdict."""
+
+    def best(model: Any, analysis: Analysis, fields: dict[str, Any]) -> Any:
+        query = select(model.position, *_labelled(fields))
+        query = query.where(model.analysis_id == analysis.id, model.position.in_(positions))
+        return query.where(model.rank == 1) if hasattr(model, "rank") else query
+
+    in_file = (RunFile.run_id == SpectrumRow.run_id) & (RunFile.number == SpectrumRow.file_number)
+    queries = [
+        select(*_labelled(_SPECTRUM_FIELDS))
+        .join_from(SpectrumRow, RunFile, in_file)
+        .where(SpectrumRow.run_id == selection.run.id, SpectrumRow.position.in_(positions))
+    ]
+    if selection.sequencing:
+        queries.append(best(CallRow, selection.sequencing, _CALL_FIELDS))
+        reason = Interpretation.skip_reason
+        skipped = best(Interpretation, selection.sequencing, {"skip_reason": reason})
+        queries.append(skipped.where(reason.is_not(None)))
+    if search := selection.search:
+        lies_in = (ProteinRow.database_id == search.database_id) & (
+            ProteinRow.number == HitRow.protein
+        )
+        queries.append(best(HitRow, search, _HIT_FIELDS).join_from(HitRow, ProteinRow, lies_in))
+    if selection.identifications:
+        identified = best(IdentificationRow, selection.identifications, _IDENTIFICATION_FIELDS)
+        queries.append(identified.where(~IdentificationRow.is_decoy))
+    if selection.comparison:
+        queries.append(best(ComparisonRow, selection.comparison, _COMPARISON_FIELDS))
+
+    found: dict[int, dict[str, Any]] = {each: dict.fromkeys(LINE_FIELDS) for each in positions}
+    with store.read() as session:
+        for query in queries:
+            result = session.connection().execute(query)
+            names = list(result.keys())
+            for row in result.all():
+                found[row[0]].update(zip(names, row, strict=True))
+    return list(found.values())
+
+
+@dataclass(frozen=True)
+class SpectrumDetails:
+    """One spectrum with all that a selection says of it."""
+
+    line: dict[str, Any]  # see `spectrum_lines`
+    spectrum: Spectrum
+    sequenced: Sequenced
+    calls: list[CallRow]
+    other_calls: list[CallRow]  # the best of each other sequencing of the run
+    hits: list[ShownHit]
+    identifications: list[IdentificationRow]
+    comparison: ComparisonRow | None
+
+
+def _results(
+    session: Session, model: type[Result], analysis: Analysis | None, position: int
+) -> list[Result]:
+    if analysis is None:
+        return []
+    query = select(model).filter_by(analysis_id=analysis.id, position=position)
+    return list(session.scalars(query.order_by(*model.__table__.primary_key)))
+
+
+def require_spectrum(store: Store, selection: Selection, position: int) -> Spectrum:
+    """A spectrum with its peaks, as measured."""
+    if spectrum := load_spectra(store, selection.run.id, [position]).get(position):
+        return spectrum
+    raise NotFound(
+        f"run {selection.run.name!r} has no spectrum {position}; "
+        f"it has {selection.spectrum_count:,}, numbered from 0"
+    )
+
+
+def spectrum_details(store: Store, selection: Selection, position: int) -> SpectrumDetails:
+    """Everything for a spectrum's page."""
+    spectrum = require_spectrum(store, selection, position)
+    sequencing, search = selection.sequencing, selection.search
+    others = [each.id for each in selection.analyses if each is not sequencing]
+    with store.read() as session:
+        calls = _results(session, CallRow, sequencing, position)
+        identifications = _results(session, IdentificationRow, selection.identifications, position)
+        comparisons = _results(session, ComparisonRow, selection.comparison, position)
+        other_calls = session.scalars(
+            select(CallRow)
+            .where(CallRow.analysis_id.in_(others))
+            .filter_by(position=position, rank=1)
+            .order_by(CallRow.analysis_id)
+        ).all()
+    sequenced = load_sequenced(store, sequencing.id, [position]) if sequencing else {}
+    return SpectrumDetails(
+        spectrum_lines(store, selection, [position])[0],
+        spectrum,
+        sequenced.get(position, Sequenced()),
+        calls,
+        list(other_calls),
+        load_hits(store, search, [position]).get(position, []) if search else [],
+        identifications,
+        comparisons[0] if comparisons else None,
+    )
