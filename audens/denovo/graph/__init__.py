@@ -1,0 +1,1 @@
+"""The spectrum graph and its best paths, which the three published methods share."""

@@ -1,0 +1,1 @@
+"""The engine of Tschager et al.: scoring by symmetric difference."""
