@@ -66,7 +66,7 @@ def _bare_numbers(sample: str) -> Format | None:
         return Format("DTA concatenated", "spectra")
     first = re.search(r"^[ \t]*[^#\s].*", sample, re.M)
     words = fields(first[0]) if first else []
-    if len(words) < 2 or not all(re.fullmatch(r"\d[\d.,eE+-]*", word) for word in words[:3]):
+    if not 2 <= len(words) <= 6 or not all(re.fullmatch(r"\d[\d.,eE+-]*", w) for w in words[:3]):
         return None
     if not re.fullmatch(r"\d\d?(?:[.,]0*)?\+?", words[:3][-1]):
         raise AudensError("is a list of numbers, but its first line gives no precursor charge")

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from audens.chemistry.fixed import form_weighing
+from audens.chemistry.masses import neutral_mass
 from audens.chemistry.peptide import Peptide
 from audens.chemistry.protein import Protein
-from audens.chemistry.tags import Tag, parse_peptide
+from audens.chemistry.tags import Tag
 from audens.errors import AudensError, FileError
-from audens.formats import fasta, tagfile
+from audens.formats import fasta, notation, tagfile
 from audens.formats.detection import TABLE, Format, detect
-from audens.formats.source import Source, open_source
+from audens.formats.source import Source, files_in, open_source
 from audens.formats.spectra import dta, mgf, ms2, msp, mzml, mzxml
 from audens.formats.spectra.entry import Entry
 from audens.spectra.spectrum import Spectrum
@@ -36,18 +37,28 @@ def read_spectra(path: Path | str) -> Iterator[Spectrum]:
 
 
 def read_labelled(path: Path | str) -> Iterator[tuple[Spectrum, Peptide]]:
-    """The spectra that have a `SEQ=` label, with it. `index` still counts all spectra."""
+    """The spectra that have a `SEQ=` label of known mass, with it. `index` counts all spectra."""
     found = False
     for index, entry in enumerate(read_entries(path)):
-        if entry.label:
+        try:
+            peptide = _label(entry)
+        except AudensError as error:
+            raise FileError(path, f"in this spectrum's SEQ=, {error}", entry.line) from None
+        if peptide:
             found = True
-            try:
-                peptide = parse_peptide(entry.label)
-            except AudensError as error:
-                raise FileError(path, f"in this spectrum's SEQ=, {error}", entry.line) from None
             yield entry.spectrum(index), peptide
     if not found:
         raise FileError(path, "has no spectrum with a SEQ= label")
+
+
+def _label(entry: Entry) -> Peptide | None:
+    peptide = notation.parse(entry.label) if entry.label else None
+    if not peptide:
+        return None
+    if unknown := notation.unknown_names(peptide):
+        raise AudensError(f"the modification {unknown[0][1:]!r} is unknown")
+    masses_da = [neutral_mass(entry.precursor_mz or 0.0, charge) for charge in entry.charges]
+    return form_weighing(peptide, masses_da) or peptide
 
 
 def read_proteins(path: Path | str) -> Iterator[Protein]:
@@ -71,7 +82,7 @@ def read_tags(path: Path | str) -> Iterator[tuple[str, Tag]]:
 def read_entries(path: Path | str) -> Iterator[Entry]:
     """The MS2 entries as they are written: not sorted, filtered or centroided."""
     found = False
-    for file in _dta_files(Path(path)) if Path(path).is_dir() else [path]:
+    for file in files_in(Path(path), ".dta"):
         with open_source(file) as source:
             name = _expect(source, "spectra", "MGF, mzML, mzXML, MS2, DTA, PKL or MSP").name
             for entry in SPECTRUM_READERS[name](source):
@@ -79,18 +90,6 @@ def read_entries(path: Path | str) -> Iterator[Entry]:
                 yield entry
     if not found:
         raise FileError(path, "holds no MS2 spectra")
-
-
-def _dta_files(folder: Path) -> list[Path]:
-    """In the order of their names, with numbers compared as numbers."""
-    files = [file for file in folder.iterdir() if re.match(r"[^.].*\.dta(\.gz)?$", file.name, re.I)]
-    if not files:
-        raise FileError(folder, "is a folder without .dta files; convert vendor data to mzML first")
-    return sorted(files, key=lambda file: (re.sub(r"\d+", _padded, file.name), file.name))
-
-
-def _padded(digits: re.Match[str]) -> str:
-    return digits[0].zfill(20)
 
 
 def _expect(source: Source, holds: str, formats: str) -> Format:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -122,6 +123,18 @@ class Source:
             for line, text in enumerate(block[:-1].split("\n"), self.line):
                 self.line = line
                 yield text
+
+
+def files_in(path: Path, *endings: str) -> list[Path]:
+    """A file, or a folder's files with these endings, by name with numbers compared as such."""
+    if not path.is_dir():
+        return [path]
+    names = [file.name for file in path.iterdir() if not file.name.startswith(".")]
+    names = [name for name in names if name.lower().removesuffix(".gz").endswith(endings)]
+    if not names:
+        raise FileError(path, f"is a folder without {' or '.join(endings)} files")
+    names.sort(key=lambda name: (re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name))
+    return [path / name for name in names]
 
 
 @contextmanager

@@ -14,8 +14,19 @@ from audens.formats import values
 from audens.formats.source import Source
 
 MAX_LINES_ABOVE_HEADER = 200
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _DELIMITERS = "\t,;|"
+# With the apostrophes, a text that looks guarded already is guarded again and so reads back whole.
+_FORMULA = re.compile(r"[' ]*[=+\-@\t\r]")
+
+
+def guarded(text: str) -> str:
+    """Put an apostrophe before a text that a spreadsheet would take for a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unguarded(cell: str) -> str:
+    """The inverse of `guarded`."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
 def column_key(name: str) -> str:
@@ -74,8 +85,7 @@ class Row:
         for key in column_keys(names):
             at = self.positions.get(key, len(self.cells))
             if at < len(self.cells) and (cell := self.cells[at].strip()):
-                is_guarded = cell[0] == "'" and cell.lstrip("' ").startswith(FORMULA_STARTS)
-                return cell[1:] if is_guarded else cell
+                return unguarded(cell)
         return ""
 
     def number(self, names: str) -> float | None:
@@ -91,15 +101,12 @@ class Row:
         return f"column {names.partition('|')[0]!r}"
 
 
-def rows(source: Source, header: Header, may_omit: int = 0) -> Iterator[Row]:
-    """The rows below a header, without blank rows, comments and repeats of the header.
-
-    `may_omit` is how many of the last cells a writer leaves out when they are empty.
-    """
+def rows(source: Source, header: Header) -> Iterator[Row]:
+    """The rows below a header, without blank rows, comments and repeats of the header."""
     lines = (line + "\n" for line in islice(source.lines(), header.line - 1, None))
     reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True)
     try:
-        names = next(reader)
+        names, fewest_filled = next(reader), header.width
         for cells in reader:
             if not any(map(str.strip, cells)) or cells == names:
                 continue
@@ -107,11 +114,16 @@ def rows(source: Source, header: Header, may_omit: int = 0) -> Iterator[Row]:
                 continue
             if cells[-1].endswith("\n"):
                 raise AudensError("a quoted cell is never closed; is the file cut off?")
-            if len(cells) < header.width - may_omit or any(map(str.strip, cells[len(names) :])):
-                hint = "is the file cut off?"
-                if len(cells) > len(names):
-                    hint = f"a cell that holds {header.delimiter!r} must be in quotes"
+            if any(map(str.strip, cells[len(names) :])):
+                hint = f"a cell that holds {header.delimiter!r} must be in quotes"
                 raise AudensError(f"{len(cells)} cells under {header.width} columns; {hint}")
+            # Editors and some writers drop empty cells at the end of a row.
+            if len(cells) < (fewest_filled if source.ends_mid_line else (header.width + 1) // 2):
+                raise AudensError(
+                    f"{len(cells)} cells under {header.width} columns; is it cut off?"
+                )
+            while not any(cells[fewest_filled - 1 :]):
+                fewest_filled -= 1
             yield Row(cells, header.positions)
     except csv.Error as error:
         raise AudensError(f"the table is ill-formed ({error})") from None

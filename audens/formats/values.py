@@ -52,6 +52,12 @@ def _plain_decimal(text: str) -> str:
     return text.replace(",", ".")
 
 
+def numbers(text: str, what: str) -> tuple[float, ...]:
+    """A list parted by commas or spaces, perhaps in brackets; empty if any is missing."""
+    found = [number(word, what) for word in re.split(r"[\s,;\[\]]+", text) if word]
+    return () if None in found else tuple(value for value in found if value is not None)
+
+
 def integer(text: str | None, what: str = "the value") -> int | None:
     """A whole number, which may be written `3.0`; None for a missing one."""
     if text and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):

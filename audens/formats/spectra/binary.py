@@ -14,14 +14,16 @@ from audens.formats.spectra.entry import MAX_PEAKS, check_peak_count
 _BYTES_PER_PEAK = 16  # at most: two 64-bit floats
 
 
-def decode(text: str | None, dtype: str, is_zlib: bool, numpress: str = "") -> NDArray[np.float64]:
-    """`numpress` is `linear`, `pic` or `slof`, and overrides `dtype`."""
+def decode(
+    text: str | None, dtype: str, is_zlib: bool, numpress: str = "", count: int = 0
+) -> NDArray[np.float64]:
+    """`numpress` is `linear`, `pic` or `slof`; it overrides `dtype` and needs the `count`."""
     try:
         data = binascii.a2b_base64(text or "")
         if is_zlib and data:
             data = _inflated(data)
-        if numpress and data:
-            return _numpress(data, numpress)
+        if numpress:
+            return _numpress(data, numpress, count) if count else np.empty(0)
         with np.errstate(invalid="ignore"):
             return np.frombuffer(data, dtype).astype(np.float64)
     except (ValueError, zlib.error) as error:
@@ -37,8 +39,20 @@ def _inflated(data: bytes) -> bytes:
     return inflated
 
 
-def _numpress(data: bytes, scheme: str) -> NDArray[np.float64]:
+def _numpress(data: bytes, scheme: str, count: int) -> NDArray[np.float64]:
+    """pynumpress aborts the whole process if data ends inside a number, so that cannot happen.
+
+    Each half-byte 8 is a whole number, or finishes an open one. Sound data gains 16 numbers from
+    the padding, or 9 if it ends with a spare half-byte or is a single linear value.
+    """
     import pynumpress
 
+    check_peak_count(len(data) // _BYTES_PER_PEAK)
+    padding, gains = (b"", (0,)) if scheme == "slof" else (b"\x88" * 8, (9, 16))
+    if (scheme != "pic" and len(data) < 10) or (scheme == "slof" and len(data) % 2):
+        raise ValueError("its numpress data is cut off")
     decoder = getattr(pynumpress, f"decode_{scheme}")
-    return np.asarray(decoder(np.frombuffer(data, np.uint8).copy()), dtype=np.float64)
+    decoded = np.asarray(decoder(np.frombuffer(data + padding, np.uint8).copy()), np.float64)
+    if len(decoded) - count not in gains:
+        raise ValueError(f"its numpress data does not hold {count} values")
+    return decoded[:count]

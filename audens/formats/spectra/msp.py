@@ -28,7 +28,7 @@ def read(source: Source) -> Iterator[Entry]:
         key, value = column_key(name), value.strip()
         if key == "name":
             if entry:
-                yield _complete(entry, stated_peaks)
+                yield _complete(entry, stated_peaks, source)
             charge = re.search(r"/(\d{1,2})(?!\d)", value)
             entry = Entry(
                 title=value, charges=values.charges(charge and charge[1]), line=source.line
@@ -42,7 +42,7 @@ def read(source: Source) -> Iterator[Entry]:
         elif entry:
             _set(entry, key, value)
     if entry:
-        yield _complete(entry, stated_peaks)
+        yield _complete(entry, stated_peaks, source)
 
 
 def _set(entry: Entry, key: str, value: str) -> None:
@@ -56,8 +56,10 @@ def _set(entry: Entry, key: str, value: str) -> None:
         entry.retention_s = values.seconds(value)
 
 
-def _complete(entry: Entry, stated_peaks: int | None) -> Entry:
-    if stated_peaks is None or entry.peak_count < stated_peaks:
-        lacks = "Num peaks" if stated_peaks is None else f"some of its {stated_peaks} peaks"
-        raise AudensError(f"the spectrum begun on line {entry.line} lacks {lacks}; is it cut off?")
+def _complete(entry: Entry, stated_peaks: int | None, source: Source) -> Entry:
+    """Edited libraries keep the old count, so too few peaks matter only at a break."""
+    if stated_peaks is None:
+        raise AudensError(f"the spectrum begun on line {entry.line} has no Num peaks")
+    if entry.peak_count < stated_peaks and (source.ends_mid_line or not entry.peak_count):
+        raise AudensError(f"cut off: the spectrum begun on line {entry.line} lacks peaks")
     return entry

@@ -82,7 +82,9 @@ def _entry(spectrum: Element, terms: _Terms, groups: dict[str, _Terms]) -> Entry
     for array in below(spectrum, "binaryDataArray"):
         array_terms = _terms(array, groups)
         for kind in arrays.keys() & array_terms.keys():
-            arrays[kind] = _decoded(array.findtext("{*}binary"), array_terms)
+            length = array.get("arrayLength") or spectrum.get("defaultArrayLength")
+            count = values.integer(length, "the array length") or 0
+            arrays[kind] = _decoded(array.findtext("{*}binary"), array_terms, count)
     mz, intensity = arrays.values()
     if len(mz) != len(intensity):
         raise AudensError(
@@ -92,12 +94,12 @@ def _entry(spectrum: Element, terms: _Terms, groups: dict[str, _Terms]) -> Entry
     return entry
 
 
-def _decoded(text: str | None, terms: _Terms) -> NDArray[np.float64]:
+def _decoded(text: str | None, terms: _Terms, count: int) -> NDArray[np.float64]:
     for accession, uses in terms.items():
         if accession in _NUMPRESS:
-            return decode(text, "<f8", _ZLIB in terms, _NUMPRESS[accession])
+            return decode(text, "<f8", _ZLIB in terms, _NUMPRESS[accession], count)
         if accession in _NUMPRESS_THEN_ZLIB:
-            return decode(text, "<f8", True, _NUMPRESS_THEN_ZLIB[accession])
+            return decode(text, "<f8", True, _NUMPRESS_THEN_ZLIB[accession], count)
         name = uses[0].get("name", "")
         if "compression" in name and accession not in (_ZLIB, _NO_COMPRESSION):
             raise AudensError(f"{name} is not supported; convert the file with zlib or numpress")

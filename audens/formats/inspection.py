@@ -1,0 +1,82 @@
+"""What a file is and holds."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from audens.formats import fasta
+from audens.formats.detection import Format, detect
+from audens.formats.matches import read_matches
+from audens.formats.reading import read_entries
+from audens.formats.source import files_in, open_source
+
+
+@dataclass(frozen=True, slots=True)
+class Inspection:
+    """Plain values: `dataclasses.asdict` gives JSON."""
+
+    kind: str  # spectra, calls, identifications or proteins
+    format: str
+    count: int
+    first: dict[str, Any]
+    details: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+def inspect_file(path: Path | str) -> Inspection:
+    """Read a file to its end, so that any fault in it shows."""
+    with open_source(files_in(Path(path), ".dta", ".out")[0]) as source:
+        found = detect(source)
+        if found.holds == "proteins":
+            proteins = fasta.read(source)
+            first = next(proteins)
+            lengths = [len(first.sequence), *(len(protein.sequence) for protein in proteins)]
+            shown = {"name": first.name, "length": lengths[0]}
+            return Inspection(
+                "proteins", found.name, len(lengths), shown, {"residues": sum(lengths)}
+            )
+    return _spectra(path, found) if found.holds == "spectra" else _results(path)
+
+
+def _spectra(path: Path | str, found: Format) -> Inspection:
+    first: dict[str, Any] = {}
+    count = labelled = 0
+    unusable: Counter[str] = Counter()
+    for count, entry in enumerate(read_entries(path), start=1):
+        spectrum = entry.spectrum(count - 1)
+        labelled += bool(entry.label)
+        if spectrum.skip_reason:
+            unusable[spectrum.skip_reason] += 1
+        first = first or {
+            "title": spectrum.title,
+            "scan": spectrum.scan,
+            "retention_s": spectrum.retention_s,
+            "precursor_mz": entry.precursor_mz,
+            "charges": list(spectrum.charges),
+            "peak_count": entry.peak_count,  # as written: before centroiding, zeros included
+        }
+    warnings = [f"{n:,} of {count:,} spectra cannot be used: {why}" for why, n in unusable.items()]
+    details = {"usable": count - unusable.total(), "labelled": labelled}
+    return Inspection("spectra", found.name, count, first, details, tuple(warnings))
+
+
+def _results(path: Path | str) -> Inspection:
+    read = read_matches(path)
+    reference = read.matches[0].reference
+    first = {
+        "peptide": str(read.first),
+        "file": reference.file,
+        "scans": list(reference.scans),
+        "index": reference.index,
+        "title": reference.title,
+        "precursor_mz": reference.precursor_mz,
+        "charge": reference.charge,
+    }
+    details = {"tool": read.tool, "spectra": sum(match.rank == 1 for match in read.matches)}
+    if read.kind == "identifications":
+        details["q_values"] = read.q_values
+        details["accepted"] = sum(match.is_accepted() for match in read.matches)
+    return Inspection(read.kind, read.format, read.count, first, details, read.warnings)

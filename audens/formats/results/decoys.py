@@ -1,0 +1,31 @@
+"""Telling decoys from targets, and q-values from their competition."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+_DECOY_NAME = re.compile(
+    r"^(?:decoy|rev|reverse|reversed|xxx|random|shuffled?)[_:|-]|^#+(?:decoy|rev|rnd)#"
+    r"|[_:-](?:reversed|decoy)(?:\||$)",
+    re.I,
+)
+
+
+def are_decoys(proteins: Sequence[str], prefix: str) -> bool:
+    """Whether a peptide occurs in decoy proteins only. `prefix` is the file's own, if any."""
+    return bool(proteins) and all(
+        (prefix and name.startswith(prefix)) or _DECOY_NAME.search(name) for name in proteins
+    )
+
+
+def q_values(scores: NDArray[np.float64], is_decoy: NDArray[np.bool_]) -> NDArray[np.float64]:
+    """For each spectrum's best match, the least decoys / targets of a threshold that it passes."""
+    _, level = np.unique(-scores, return_inverse=True)  # equal scores pass or fail together
+    decoys = np.bincount(level, weights=is_decoy).cumsum()
+    targets = np.bincount(level, weights=~is_decoy).cumsum()
+    rates = np.minimum(decoys / np.maximum(targets, 1), 1.0)
+    return np.minimum.accumulate(rates[::-1])[::-1][level]

@@ -1,0 +1,100 @@
+"""Tables, MGF and FASTA, streamed to a text handle. Open files as UTF-8 with `newline=""`."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TextIO
+
+import numpy as np
+
+from audens.chemistry.peptide import Peptide
+from audens.chemistry.protein import Protein
+from audens.formats.tables import guarded
+from audens.spectra.spectrum import Spectrum
+
+_FASTA_WIDTH = 60
+_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.I)
+_BREAKS = re.compile(r"[\t\r\n]")
+
+
+def one_line(text: str) -> str:
+    """With spaces for tabs and line ends."""
+    return _BREAKS.sub(" ", text)
+
+
+def cell(value: object) -> str:
+    """A value as table text: None and NaN are empty, and a list is joined by commas."""
+    if isinstance(value, str):
+        return value if _NUMBER.fullmatch(value) else one_line(guarded(value))
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:.10g}"
+    if isinstance(value, tuple | list | np.ndarray):
+        items = (f"{item:.4g}" if isinstance(item, float | np.floating) else item for item in value)
+        return cell(",".join(map(str, items)))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else cell(str(value))
+
+
+def table_lines(
+    columns: Sequence[str] | None, rows: Iterable[Iterable[object]], delimiter: str = "\t"
+) -> Iterator[str]:
+    """The lines of a TSV or CSV table; without `columns`, of its continuation."""
+
+    def line(values: Iterable[object]) -> str:
+        return delimiter.join([_quoted(cell(value), delimiter) for value in values]) + "\n"
+
+    if columns is not None:
+        yield line(columns)
+    yield from map(line, rows)
+
+
+def _quoted(text: str, delimiter: str) -> str:
+    # TSV is quoted only where a CSV reader would misread it, so that `cut` and `awk` work too.
+    # A semicolon is the delimiter of spreadsheets in much of Europe.
+    is_needed = text.startswith('"') if delimiter == "\t" else re.search(r'[",;]', text)
+    return '"' + text.replace('"', '""') + '"' if is_needed else text
+
+
+def write_table(
+    handle: TextIO, columns: Sequence[str], rows: Iterable[Iterable[object]], delimiter: str = "\t"
+) -> None:
+    """Text that begins like a spreadsheet formula gets an apostrophe; numbers never do."""
+    handle.writelines(table_lines(columns, rows, delimiter))
+
+
+def mgf_entry(spectrum: Spectrum, peptide: Peptide | None = None) -> str:
+    """One spectrum as MGF, with its peptide as a `SEQ=` label."""
+    charges = [f"{abs(charge)}{'-' if charge < 0 else '+'}" for charge in spectrum.charges]
+    fields = {
+        "TITLE": one_line(spectrum.title),
+        "PEPMASS": cell(spectrum.precursor_mz),
+        "CHARGE": " and ".join(charges),
+        "SCANS": cell(spectrum.scan),
+        "RTINSECONDS": cell(spectrum.retention_s),
+        "SEQ": str(peptide or ""),
+    }
+    lines = [f"{key}={value}\n" for key, value in fields.items() if value]
+    peaks = zip(spectrum.mz.tolist(), spectrum.intensity.tolist(), strict=True)
+    lines += [f"{mz:.10g} {intensity:.7g}\n" for mz, intensity in peaks]
+    return f"BEGIN IONS\n{''.join(lines)}END IONS\n"
+
+
+def write_mgf(
+    handle: TextIO, spectra: Iterable[Spectrum | tuple[Spectrum, Peptide | None]]
+) -> None:
+    """Spectra, each alone or paired with its label."""
+    handle.writelines(
+        mgf_entry(each) if isinstance(each, Spectrum) else mgf_entry(*each) for each in spectra
+    )
+
+
+def write_fasta(handle: TextIO, proteins: Iterable[Protein]) -> None:
+    """White space in a name becomes `_`, so that it stays the header's first word."""
+    for protein in proteins:
+        header = f">{'_'.join(protein.name.split())} {one_line(protein.description)}".rstrip()
+        starts = range(0, len(protein.sequence), _FASTA_WIDTH)
+        lines = [header, *(protein.sequence[at : at + _FASTA_WIDTH] for at in starts)]
+        handle.write("\n".join(lines) + "\n")
