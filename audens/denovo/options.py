@@ -68,6 +68,14 @@ def _checked(name: str, value: Any, default: Any, limit: Between | tuple[str, ..
     raise AudensError(f"option {name} must be {wanted}, not {value!r}")
 
 
+def scaled(value: float, ratio: float, limit: Between | tuple[str, ...] | None) -> list[float]:
+    """The value times and over the ratio, in its type and range, where that makes a difference."""
+    low, high = limit if isinstance(limit, Between) else _ANY_WEIGHT
+    moved = [min(max(value * change, low), high) for change in (ratio, 1 / ratio)]
+    rounded = [round(new) if isinstance(value, int) else float(f"{new:.3g}") for new in moved]
+    return [new for new in rounded if new != value]
+
+
 def save_settings_file(path: Path | str, engine: str, options: Options) -> None:
     """Write an engine's options as JSON."""
     text = json.dumps({"engine": engine, "options": options}, indent=2)

@@ -16,6 +16,7 @@ DA_PER_NOMINAL_MASS = 1.0005  # residue sums cluster at multiples of this
 
 _PAIRED_PEAKS = 60
 # Evidence is counted in complementary pairs of the tallest peaks.
+_CENTRE_WEIGHT = 2.0
 _ISOTOPE_ERROR_COST = 0.75
 _COST_PER_SQUARED_DA = 0.15
 _EVIDENCE_MARGIN = 1.5
@@ -93,14 +94,15 @@ def _fit_mass(
     sums, weights = _pair_sums(tallest_mz, charge, centre_da, max(reach_da, window_da))
     best_da, best_support = centre_da, 0.0
     # The centre votes too, the more the more accurate it is.
-    centre_weight = 0.5 * (window_da / reach_da) ** 2
+    centre_weight = _CENTRE_WEIGHT * (window_da / reach_da) ** 2
     for seed_da in sums:
         total, moment = centre_weight, 0.0
         for pair in range(len(sums)):
             if abs(sums[pair] - seed_da) <= window_da:
                 total += weights[pair]
                 moment += weights[pair] * (sums[pair] - centre_da)
-        mass_da, support = centre_da + moment / total, 0.0
+        mass_da = centre_da + moment / total
+        support = -_CENTRE_WEIGHT * ((mass_da - centre_da) / reach_da) ** 2
         for pair in range(len(sums)):
             support += weights[pair] * max(0.0, 1 - ((sums[pair] - mass_da) / window_da) ** 2)
         if support > best_support:

@@ -16,14 +16,13 @@ from audens.denovo.graph.calling import NO_PATH, Precursor, ranked_calls, solve
 from audens.denovo.graph.peaks import prepare_peaks
 from audens.denovo.graph.presets import resolve_preset, scoring_model
 from audens.denovo.graph.sites import Evidence
-from audens.denovo.options import Between, Options
+from audens.denovo.options import Options
 from audens.denovo.settings import SequencingSettings
 from audens.spectra.calls import Sequenced
 from audens.spectra.spectrum import Spectrum
 
 # From section 4 of the report, which only proposes the offset mower; it acts on paired runs alone.
 _PAPER_FACTORS = {"threshold": 40, "window": 10, "isotope": 10, "complement": 40, "offset": 40}
-_LIMITS = {**MOWER_LIMITS, "b_weight": Between(0.01, 100)}
 
 
 def resolve_options(settings: SequencingSettings) -> Options:
@@ -33,7 +32,7 @@ def resolve_options(settings: SequencingSettings) -> Options:
         for name, defaults in MOWER_DEFAULTS.items()
     }
     paper = {"monoisotopic_correction": True, "b_weight": 1.0, "merged_weight": 0.0}
-    return resolve_preset(settings, paper | {"mowers": mowers}, _LIMITS)
+    return resolve_preset(settings, paper | {"mowers": mowers}, MOWER_LIMITS)
 
 
 def sequence(spectra: Sequence[Spectrum], settings: SequencingSettings) -> list[Sequenced]:

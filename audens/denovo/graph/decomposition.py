@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,41 +25,56 @@ class DecompositionTable:
     """
 
     def __init__(self, masses_da: Sequence[float], scores: Sequence[float], max_da: float) -> None:
-        self._masses = [to_units(mass_da) for mass_da in masses_da]
-        self._scores = list(scores)
+        self._masses = np.array([to_units(mass_da) for mass_da in masses_da])
+        self._scores = np.array(scores, dtype=np.float64)
         self.best = np.full(to_units(max_da) + 1, -np.inf, np.float32)
         self.best[0] = 0
-        for mass, score in zip(self._masses, scores, strict=True):
+        for mass, score in zip(self._masses, self._scores, strict=True):
             add_residue(self.best, self.best, mass, score)
         self._feasible_below = np.zeros(len(self.best) + 1, np.int32)
         np.cumsum(np.isfinite(self.best), out=self._feasible_below[1:])
 
-    def is_feasible(self, low: int, high: int) -> bool:
-        """Whether any composition, the empty one too, has a mass from `low` to `high`."""
-        low, stop = max(low, 0), min(high + 1, len(self.best))
-        return low < stop and self._feasible_below[stop] > self._feasible_below[low]
-
-    def compositions(self, low: int, high: int, first: int = 0) -> Iterator[tuple[int, ...]]:
-        """Each composition with a mass from `low` to `high` once, as rising residue numbers."""
-        if low <= 0 <= high:
-            yield ()
-        for residue, mass in enumerate(self._masses[first:], start=first):
-            if self.is_feasible(low - mass, high - mass):
-                for rest in self.compositions(low - mass, high - mass, residue):
-                    yield (residue, *rest)
+    def compositions(self, low: int, high: int, limit: int) -> list[list[int]]:
+        """Up to `limit` compositions with a mass from `low` to `high`, as rising residue numbers."""
+        return _compositions(self._masses, self._feasible_below, low, high, limit)
 
     def best_composition(self, mass: int) -> list[int]:
         """The residue numbers behind `best[mass]`, which must be finite."""
         residues = []
         while mass:
-            _, residue = max(
-                (self.best[mass - own] + score, at)
-                for at, (own, score) in enumerate(zip(self._masses, self._scores, strict=True))
-                if own <= mass
-            )
-            residues.append(residue)
-            mass -= self._masses[residue]
+            fitting = np.flatnonzero(self._masses <= mass)
+            scores = self.best[mass - self._masses[fitting]] + self._scores[fitting]
+            residues.append(int(fitting[scores.argmax()]))
+            mass -= self._masses[residues[-1]]
         return residues
+
+
+@kernel
+def _compositions(
+    masses: NDArray[np.int64], feasible_below: NDArray[np.int32], low: int, high: int, limit: int
+) -> list[list[int]]:
+    """Depth first, taking a residue only if the table says that the rest can be filled."""
+    found = []
+    chosen = [0][:0]  # an empty list whose type numba can see
+    residue = 0
+    while len(found) < limit:
+        if residue < len(masses):
+            start = max(low - masses[residue], 0)
+            stop = min(high - masses[residue] + 1, len(feasible_below) - 1)
+            if start < stop and feasible_below[stop] > feasible_below[start]:
+                chosen.append(residue)
+                low, high = low - masses[residue], high - masses[residue]
+                if low <= 0:
+                    found.append(chosen.copy())
+            else:
+                residue += 1
+        elif chosen:
+            residue = chosen.pop()
+            low, high = low + masses[residue], high + masses[residue]
+            residue += 1
+        else:
+            break
+    return found
 
 
 @kernel

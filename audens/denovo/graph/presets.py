@@ -20,13 +20,15 @@ _PAPER: Options = {
     "precursor_candidates": 0,
     "steps": StepWeights()._asdict(),
 }
-_LIMITS: Limits = {
+SHARED_LIMITS: Limits = {
     "preset": ("tuned", "paper"),
     "delta": Between(0, 1),
     "max_peaks": Between(1, 500),
     "max_gap_da": Between(200, 2000),
     "precursor_candidates": Between(0, 11),
     "intensity_power": Between(0, 2),
+    "b_weight": Between(0.01, 100),
+    "merged_weight": Between(0, 1),
     "levelling": Between(0, 1),
     "max_sites": Between(20, 1000),
 }
@@ -34,7 +36,7 @@ _LIMITS: Limits = {
 
 def resolve_preset(settings: SequencingSettings, paper: Options, limits: Limits) -> Options:
     """The paper's values, under those tuned for the instrument class, under the user's."""
-    limits = {**_LIMITS, **limits}
+    limits = {**SHARED_LIMITS, **limits}
     defaults = _PAPER | paper
     if not isinstance(settings.options, dict) or settings.options.get("preset") != "paper":
         tuned = _tuned(settings.engine, settings.instrument.kind)

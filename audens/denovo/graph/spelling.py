@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice, pairwise, product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
 from audens.chemistry.modifications import Modification
-from audens.chemistry.peptide import Peptide, Residue, total_shift, with_termini
+from audens.chemistry.peptide import Peptide, Residue, with_termini
 from audens.chemistry.tags import Choice
 from audens.denovo.graph.decomposition import UNIT_DA, to_units
 from audens.denovo.graph.steps import Lead, Place, StepModel, StepWeights, Window, step_model
@@ -23,11 +23,13 @@ _MAX_LISTED_DA = 500.0
 
 # Natural-log odds. They choose among the members of a multi-sequence and never rank the calls.
 _PLAUSIBILITY = StepWeights(missing_cost=4.0, rarity_cost=1.0, error_cost=4.0, enzyme_bonus=4.0)
-# The bond after the earlier of these letters is the more likely to leave no peak.
-_SILENT_BOND_ORDER = "PGSTNAHKRVCMFYWQDEIL"
+# The bond after an earlier letter more often leaves no peak, as counted in the training spectra.
+_SILENT_BOND_ORDER = "PGSCTNYFWMKARHQILVED"
+_SILENT_FIRST_BOND_ORDER = "ASGTDYNMREVILWFHCQPK"
 
 
-class Block(NamedTuple):
+@dataclass(frozen=True, slots=True, eq=False)
+class Block:
     """One step, spelled out."""
 
     text: str  # in the tag grammar
@@ -73,13 +75,23 @@ def spelling_model(settings: SequencingSettings, one_residue_a_step: bool = Fals
 
 def spell(masses_da: Sequence[float], model: StepModel, window: Window) -> Spelling:
     """Spell the steps between rising prefix masses, of which there are at least three."""
-    places = [Place.FIRST, *[Place.INNER] * (len(masses_da) - 3), Place.LAST]
+    places = step_places(len(masses_da) - 1)
     return Spelling(
         [
-            _block(model, window.centre(high_da - low_da), window.reach, place)
+            spell_step(high_da - low_da, place, model, window)
             for (low_da, high_da), place in zip(pairwise(masses_da), places, strict=True)
         ]
     )
+
+
+def step_places(count: int) -> list[Place]:
+    """Where each step of a path lies."""
+    return [Place.FIRST, *[Place.INNER] * (count - 2), Place.LAST]
+
+
+def spell_step(mass_da: float, place: Place, model: StepModel, window: Window) -> Block:
+    """Spell a step that the model can fill."""
+    return _block(model, window.centre(mass_da), window.reach, place)
 
 
 @lru_cache(maxsize=20_000)
@@ -87,18 +99,19 @@ def _block(model: StepModel, centre: int, reach: int, place: Place) -> Block:
     lead, rest = _likeliest(model, centre, reach, place)
     likeliest = _in_order(lead, rest, place)
     bare = centre - (lead.mass - to_units(lead.residue.mass_da))
-    fillings = [likeliest]
+    compositions = []
     if bare * UNIT_DA <= _MAX_LISTED_DA:
-        fillings += islice(_others(model, bare, reach, place, lead, likeliest), MAX_COMPOSITIONS)
-    if bare * UNIT_DA > _MAX_LISTED_DA or len(fillings) > MAX_COMPOSITIONS:
-        gap_da = centre * UNIT_DA - total_shift(lead.terminal)
-        # Nudged towards the member, so that rounding cannot put it outside the tolerance.
-        member_da = sum(residue.mass_da for residue in likeliest)
-        return Block(f"[{(gap_da + member_da) / 2:.3f}]", lead.terminal, (likeliest,))
-    fillings[1:] = sorted(
-        fillings[1:], key=lambda each: (len(each), -sum(map(model.residue_score, each)))
+        compositions = model.table.compositions(bare - reach, bare + reach, MAX_COMPOSITIONS + 1)
+    if not 1 <= len(compositions) <= MAX_COMPOSITIONS:
+        # Halfway to the member, so that rounding cannot put it outside the tolerance.
+        gap_da = (bare * UNIT_DA + sum(residue.mass_da for residue in likeliest)) / 2
+        return Block(f"[{gap_da:.3f}]", lead.terminal, (likeliest,))
+    fillings = sorted(
+        _fillings(model, compositions, place, lead.terminal),
+        key=lambda each: (len(each), -sum(map(model.residue_score, each))),
     )
-    return Block(_choice_text(fillings, model), lead.terminal, tuple(fillings))
+    others = [each for each in fillings if sorted(each, key=str) != sorted(likeliest, key=str)]
+    return Block(_choice_text([likeliest, *others], model), lead.terminal, (likeliest, *others))
 
 
 def _likeliest(
@@ -114,28 +127,26 @@ def _likeliest(
     return lead, [model.alphabet[at] for at in model.table.best_composition(mass - lead.mass)]
 
 
-def _others(
+def _fillings(
     model: StepModel,
-    centre: int,
-    reach: int,
+    compositions: list[list[int]],
     place: Place,
-    lead: Lead,
-    likeliest: tuple[Residue, ...],
+    terminal: tuple[Modification, ...],
 ) -> Iterator[tuple[Residue, ...]]:
-    """The other compositions of this mass that can carry the same terminal modifications."""
-    ends = {each.residue: each for each in model.leads[place] if each.terminal == lead.terminal}
-    for numbers in model.table.compositions(centre - reach, centre + reach):
+    """The likeliest order of each composition that can carry these terminal modifications."""
+    ends = {lead.residue.text: lead for lead in model.leads[place] if lead.terminal == terminal}
+    for numbers in compositions:
         residues = [model.alphabet[at] for at in numbers]
-        leads = [ends[residue] for residue in residues if residue in ends]
-        if leads and Counter(residues) != Counter(likeliest):
-            best = max(leads, key=lambda each: each.score - model.residue_score(each.residue))
+        if leads := [ends[residue.text] for residue in residues if residue.text in ends]:
+            best = max(leads, key=lambda lead: lead.is_anchored)
             residues.remove(best.residue)
             yield _in_order(best, residues, place)
 
 
 def _in_order(lead: Lead, rest: list[Residue], place: Place) -> tuple[Residue, ...]:
     """A lead stays at the terminus if the enzyme or a modification puts it there."""
-    ordered = sorted([lead.residue, *rest], key=lambda each: _SILENT_BOND_ORDER.find(each.letter))
+    order = _SILENT_FIRST_BOND_ORDER if place == Place.FIRST else _SILENT_BOND_ORDER
+    ordered = sorted([lead.residue, *rest], key=lambda each: order.find(each.letter))
     if lead.is_anchored:
         ordered.remove(lead.residue)
         ordered.insert(0 if place == Place.FIRST else len(ordered), lead.residue)
@@ -146,9 +157,10 @@ def _choice_text(fillings: list[tuple[Residue, ...]], model: StepModel) -> str:
     """Alternatives as AuDeNS writes them: shortest first, letters in order, I beside L."""
 
     def twins(residue: Residue) -> list[Residue]:
+        if residue.letter != "L":
+            return [residue]
         isoleucine = Residue("I", residue.modifications)
-        stands_for_both = residue.letter == "L" and isoleucine not in model.alphabet
-        return [residue, isoleucine] if stands_for_both else [residue]
+        return [residue] if isoleucine in model.alphabet else [residue, isoleucine]
 
     alternatives = {
         tuple(sorted(variant, key=str))

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from audens.chemistry.peptide import Residue, total_shift
 from audens.denovo.graph.building import SpectrumGraph
 from audens.denovo.graph.paths import best_paths, forward_scores
-from audens.denovo.graph.spelling import Block, spell
-from audens.denovo.graph.steps import StepModel
+from audens.denovo.graph.spelling import Block, spell_step, step_places
+from audens.denovo.graph.steps import Place, StepModel
 
 _MAX_PERMUTED = 5  # a longer filling of a step is tried in one order only
 _MERGED_PER_WINDOW = 4
@@ -27,22 +27,22 @@ def promising_cleavages(
     """
     ranked: list[tuple[float, float]] = []
     seen: set[tuple[int, int]] = set()
-    for path in best_paths(screen.graph, forward_scores(screen.graph), shortlist):
-        masses_da = screen.sites.mass_da[list(path.vertices)].tolist()
-        blocks = spell(masses_da, model, screen.window).blocks
-        for at, step in enumerate(pairwise(path.vertices)):
+    masses_da, skip_cost = screen.sites.mass_da.tolist(), screen.model.weights.missing_cost
+    for score, vertices in best_paths(screen.graph, forward_scores(screen.graph), shortlist):
+        for step, place in zip(pairwise(vertices), step_places(len(vertices) - 1), strict=True):
             if step in seen:
                 continue
             seen.add(step)
-            low_da, high_da = masses_da[at : at + 2]
-            if at:
-                ranked.append((path.score, low_da))
-                high_da -= total_shift(blocks[at].terminal)
+            low_da, high_da = masses_da[step[0]], masses_da[step[1]]
+            block = spell_step(high_da - low_da, place, model, screen.window)
+            if place == Place.FIRST:
+                low_da += total_shift(block.terminal)
             else:
-                low_da += total_shift(blocks[at].terminal)
+                ranked.append((score, low_da))
+                high_da -= total_shift(block.terminal)
             ranked += [
-                (path.score - loss, low_da + share * (high_da - low_da))
-                for loss, share in _inner_cleavages(blocks[at], screen.model.weights.missing_cost)
+                (score - loss, low_da + share * (high_da - low_da))
+                for loss, share in _inner_cleavages(block, skip_cost)
             ]
 
     distinct: dict[int, float] = {}

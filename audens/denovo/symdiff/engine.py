@@ -67,9 +67,10 @@ def string_graph(precursor: Precursor, settings: SequencingSettings) -> Spectrum
     peaks, heights = strongest_peaks(precursor.peaks, options["max_peaks"], options["levelling"])
     ions = weighted_ions(options)
     absence_cost = options["absence_cost"] if options["score"] == "symdiff" else 0.0
+    gains = heights ** options["intensity_power"]
     evidence = Evidence(
         peaks.mz,
-        heights ** options["intensity_power"],
+        gains / gains.mean() if len(gains) else gains,
         ions,
         precursor.residues_da,
         settings.instrument.fragment_tolerance,
