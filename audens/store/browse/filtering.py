@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import select
 
+from audens.crosscheck.comparison import VERDICTS
 from audens.errors import AudensError
 from audens.spectra.quality import Quality
-from audens.store.browse.overview import VERDICTS, lines, numbers
+from audens.store.browse.overview import lines, numbers
 from audens.store.browse.selection import Selection
 from audens.store.browse.text import mentions, peptide_letters
 from audens.store.connection import Store
@@ -131,7 +132,7 @@ class SpectrumTable:
         values = self.column(name)[positions]
         return positions[np.argsort(values if name == sort else -values, kind="stable")]
 
-    def verdict_counts(self, mask: Mask) -> dict[str, int]:
-        """How many of the masked spectra have each verdict."""
-        codes = self.column("verdict")[mask]
+    def verdict_counts(self) -> dict[str, int]:
+        """How many spectra have each verdict."""
+        codes = self.column("verdict")
         return {name: int(np.count_nonzero(codes == code)) for code, name in enumerate(VERDICTS)}

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from sqlalchemy import Integer, Select, case, cast, exists, func, select
 from sqlalchemy.orm import Mapped, mapped_column
 
+from audens.crosscheck.comparison import VERDICTS
 from audens.spectra.quality import Quality
 from audens.store.browse.lines import Lines
 from audens.store.connection import Store, insert_rows
@@ -35,7 +36,6 @@ from audens.store.models import (
     SpectrumRow,
 )
 
-VERDICTS = ("identical", "isobaric", "partial", "conflict", "denovo_only", "database_only")
 _TEXT_COLUMNS = ("title", "letters")
 _CHUNK = 4096  # positions read from rows at a time
 _CACHE_BYTES = 256 * 2**20
@@ -79,6 +79,7 @@ def _source(analysis: Analysis) -> Select[Any]:
         return select(
             IdentificationRow.position, IdentificationRow.letters, IdentificationRow.q_value
         ).filter_by(analysis_id=analysis.id, rank=1, is_decoy=False)
+    # The codes are stored, so a new verdict must come last.
     code = case({name: code for code, name in enumerate(VERDICTS)}, value=ComparisonRow.verdict)
     return select(ComparisonRow.position, code.label("verdict")).filter_by(analysis_id=analysis.id)
 

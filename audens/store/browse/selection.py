@@ -43,6 +43,16 @@ class Selection:
         """One of the run's analyses."""
         return next((each for each in self.analyses if each.id == analysis_id), None)
 
+    def choosing(self, analysis: Analysis) -> dict[str, int | None]:
+        """The `wanted` that shows this analysis too, and None for each kind that must give way."""
+        wanted: dict[str, int | None] = dict.fromkeys(CHOOSABLE)
+        sequencing_id = analysis.id if analysis.kind == Kind.SEQUENCING else analysis.source_id
+        if sequencing_id in (None, self.sequencing and self.sequencing.id):
+            wanted |= self.ids()
+        if analysis.kind in (Kind.IDENTIFICATIONS, Kind.COMPARISON):
+            wanted |= {Kind.IDENTIFICATIONS: None, Kind.COMPARISON: None}
+        return wanted | {analysis.kind: analysis.id}
+
     def ids(self) -> dict[str, int]:
         """The `wanted` that gives this selection again."""
         chosen = (self.sequencing, self.search, self.identifications, self.comparison)
@@ -112,3 +122,10 @@ def select_analyses(store: Store, run_id: int, wanted: Mapping[str, int]) -> Sel
         identifications or _newest(compared or analyses, Kind.IDENTIFICATIONS),
         comparison,
     )
+
+
+def selection_of(store: Store, analysis: Analysis) -> Selection | None:
+    """The selection that shows this analysis, if it belongs to a run."""
+    if analysis.run_id is None:
+        return None
+    return select_analyses(store, analysis.run_id, {analysis.kind: analysis.id})

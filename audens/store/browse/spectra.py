@@ -6,16 +6,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from audens.spectra.calls import Sequenced
+from audens.spectra.calls import Call, Sequenced
 from audens.spectra.quality import Quality
 from audens.spectra.spectrum import Spectrum
 from audens.store.browse.hits import ShownHit, load_hits
-from audens.store.browse.paging import NotFound
+from audens.store.browse.paging import NotFound, Page, Paging
 from audens.store.browse.selection import Selection
-from audens.store.calls import load_sequenced
+from audens.store.calls import load_calls, load_sequenced
 from audens.store.connection import Store
 from audens.store.models import (
     Analysis,
@@ -24,13 +26,14 @@ from audens.store.models import (
     HitRow,
     IdentificationRow,
     Interpretation,
+    Kind,
     ProteinRow,
     RunFile,
     SpectrumRow,
 )
 from audens.store.spectra import load_spectra
 
-Result = TypeVar("Result", CallRow, ComparisonRow, IdentificationRow)
+Result = TypeVar("Result", ComparisonRow, IdentificationRow)
 
 _SPECTRUM_FIELDS = {
     "position": SpectrumRow.position,
@@ -132,8 +135,7 @@ class SpectrumDetails:
     line: dict[str, Any]  # see `spectrum_lines`
     spectrum: Spectrum
     sequenced: Sequenced
-    calls: list[CallRow]
-    other_calls: list[CallRow]  # the best of each other sequencing of the run
+    other_calls: list[tuple[Analysis, Call]]  # the best of each other sequencing of the run
     hits: list[ShownHit]
     identifications: list[IdentificationRow]
     comparison: ComparisonRow | None
@@ -162,25 +164,30 @@ def spectrum_details(store: Store, selection: Selection, position: int) -> Spect
     """Everything for a spectrum's page."""
     spectrum = require_spectrum(store, selection, position)
     sequencing, search = selection.sequencing, selection.search
-    others = [each.id for each in selection.analyses if each is not sequencing]
+    other_calls = [
+        (each, call)
+        for each in selection.analyses
+        if each.kind == Kind.SEQUENCING and each is not sequencing
+        for call in load_calls(store, each.id, [position], top=1).get(position, [])
+    ]
     with store.read() as session:
-        calls = _results(session, CallRow, sequencing, position)
         identifications = _results(session, IdentificationRow, selection.identifications, position)
         comparisons = _results(session, ComparisonRow, selection.comparison, position)
-        other_calls = session.scalars(
-            select(CallRow)
-            .where(CallRow.analysis_id.in_(others))
-            .filter_by(position=position, rank=1)
-            .order_by(CallRow.analysis_id)
-        ).all()
     sequenced = load_sequenced(store, sequencing.id, [position]) if sequencing else {}
     return SpectrumDetails(
         spectrum_lines(store, selection, [position])[0],
         spectrum,
         sequenced.get(position, Sequenced()),
-        calls,
-        list(other_calls),
+        other_calls,
         load_hits(store, search, [position]).get(position, []) if search else [],
         identifications,
         comparisons[0] if comparisons else None,
     )
+
+
+def line_page(
+    store: Store, selection: Selection, positions: NDArray[np.intp], paging: Paging
+) -> Page[dict[str, Any]]:
+    """One page of the lines of these positions."""
+    shown = positions[paging.offset : paging.offset + paging.size].tolist()
+    return paging.of(spectrum_lines(store, selection, shown), len(positions))

@@ -1,0 +1,120 @@
+"""A protein's sequence with its peptides stacked under it, cut into blocks that a page can wrap."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from audens.store.browse.proteins import PlacedPeptide
+from audens.tagsearch.records import MUTATION_KINDS
+
+BLOCK = 20
+MAX_LANES = 25
+
+
+class Cell(NamedTuple):
+    """What a peptide has under one residue of the protein."""
+
+    letter: str
+    is_changed: bool = False
+
+
+class Piece(NamedTuple):
+    """The part of a peptide that lies in one block, after `indent` blank places."""
+
+    indent: int
+    peptide: PlacedPeptide
+    cells: list[Cell]
+    is_first: bool
+
+
+class Block(NamedTuple):
+    """Residues from the 0-based `start`, each with whether it is covered, and the lanes below."""
+
+    start: int
+    residues: list[tuple[str, bool]]
+    lanes: list[list[Piece]]
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """`exact_share` counts residues under a peptide without mutation, `share` under any."""
+
+    blocks: list[Block]
+    share: float
+    exact_share: float
+    left_out: int  # peptides that found no lane
+
+
+def _changed_cells(real: str, database: str) -> list[Cell]:
+    """A dash where the peptide has too few residues."""
+    bare, depth = "", 0
+    for symbol in real:
+        depth += (symbol == "[") - (symbol == "]")
+        bare += symbol if not depth and symbol.isalpha() else ""
+    letters = bare[: len(database)].ljust(len(database), "-")
+    return [
+        Cell(letter, len(bare) != len(database) or letter != original)
+        for letter, original in zip(letters, database, strict=True)
+    ]
+
+
+def peptide_cells(peptide: PlacedPeptide) -> list[Cell]:
+    """One cell for each matched residue. An insertion marks the residue before it."""
+    cells = [Cell(letter) for letter in peptide.matched]
+    at = 0
+    for block in peptide.alignment:
+        if block.kind in MUTATION_KINDS and block.database:
+            cells[at : at + len(block.database)] = _changed_cells(block.real, block.database)
+        elif block.kind in MUTATION_KINDS:
+            cells[max(at - 1, 0)] = Cell(cells[max(at - 1, 0)].letter, True)
+        at += len(block.database)
+    return cells
+
+
+def _lanes(peptides: Sequence[PlacedPeptide]) -> list[list[PlacedPeptide]]:
+    """The surest peptides lie closest to the sequence; neighbours in a lane never touch."""
+    lanes: list[list[PlacedPeptide]] = [[] for _ in range(MAX_LANES)]
+    taken = [0] * MAX_LANES  # a bit for each residue
+    for peptide in sorted(peptides, key=lambda each: (each.is_mutated, each.evalue)):
+        needed = (1 << peptide.end + 2) - (1 << peptide.start)
+        free = next((lane for lane in range(MAX_LANES) if not taken[lane] & needed), None)
+        if free is not None:
+            taken[free] |= needed
+            lanes[free].append(peptide)
+    return [sorted(lane, key=lambda each: each.start) for lane in lanes]
+
+
+def lay_out(sequence: str, peptides: Sequence[PlacedPeptide]) -> Coverage:
+    """The coverage of a sequence by these peptides."""
+    lanes = _lanes(peptides)
+    pieces: dict[int, dict[int, list[Piece]]] = defaultdict(lambda: defaultdict(list))
+    for number, lane in enumerate(lanes):
+        previous_end = 0
+        for peptide in lane:
+            cells, first = peptide_cells(peptide), peptide.start - 1
+            for start in range(first - first % BLOCK, peptide.end, BLOCK):
+                begin = max(start, first)
+                own = cells[begin - first : start + BLOCK - first]
+                indent = begin - max(start, previous_end)
+                pieces[start][number].append(Piece(indent, peptide, own, begin == first))
+            previous_end = peptide.end
+
+    covered: set[int] = set()
+    exactly: set[int] = set()
+    for peptide in peptides:
+        covered.update(span := range(peptide.start - 1, peptide.end))
+        exactly.update(() if peptide.is_mutated else span)
+    residues = [(letter, at in covered) for at, letter in enumerate(sequence)]
+    blocks = [
+        Block(
+            start,
+            residues[start : start + BLOCK],
+            [pieces[start][lane] for lane in range(max(pieces[start], default=-1) + 1)],
+        )
+        for start in range(0, len(sequence), BLOCK)
+    ]
+    left_out = len(peptides) - sum(map(len, lanes))
+    return Coverage(blocks, len(covered) / len(sequence), len(exactly) / len(sequence), left_out)

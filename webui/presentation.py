@@ -1,0 +1,160 @@
+"""How values are written on pages: the filters and functions that templates use."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from functools import lru_cache
+from typing import Any
+from urllib.parse import urlencode
+
+from flask import Flask, request
+from markupsafe import Markup, escape
+
+from audens.chemistry.modifications import Modification
+from audens.chemistry.peptide import Residue, total_shift
+from audens.chemistry.tags import parse_peptide
+from audens.errors import TagError
+from audens.version import __version__
+from webui.alignments import BLOCK_STYLES, explain_block, mutations
+from webui.site import site
+
+DOUBTFUL_BELOW = 0.5
+
+VERDICT_MEANINGS = {
+    "identical": ("identical", "the same peptide, I equal to L"),
+    "isobaric": ("isobaric", "only equal-mass blocks differ"),
+    "partial": ("partial", "a part of the sequence agrees"),
+    "conflict": ("conflict", "different peptides"),
+    "denovo_only": ("de novo only", "a call, but no identification"),
+    "database_only": ("database only", "an identification, but no call"),
+}
+
+FIGURE_NAMES = {
+    "precursor_mz": "m/z",
+    "retention_s": "retention, s",
+    "mass_error_ppm": "mass error, ppm",
+    "evalue": "E-value",
+    "q_value": "q-value",
+    "peak_count": "peaks",
+}
+
+
+def figure_name(name: str) -> str:
+    """What a column is called on a page."""
+    return FIGURE_NAMES.get(name, name.replace("_", " "))
+
+
+def sentence(message: str) -> str:
+    """An error's message, which is written to follow a colon, standing alone."""
+    if re.match(r"[a-z]+ ", message):
+        message = message[0].upper() + message[1:]
+    return message if message.endswith((".", "?")) else message + "."
+
+
+def fixed(value: float | None, digits: int = 2) -> str:
+    """With this many decimals; nothing for a missing value."""
+    return "" if value is None else f"{value:z.{digits}f}"
+
+
+def significant(value: float | None) -> str:
+    """Two significant digits, for E-values, q-values and ion currents."""
+    if value is None:
+        return ""
+    if value == 0 or 0.001 <= abs(value) < 10_000:
+        return f"{float(f'{value:.2g}'):g}"
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.1e}")
+
+
+def percent(share: float | None) -> str:
+    """A share from 0 to 1."""
+    return "" if share is None else f"{share:.0%}"
+
+
+def counted(count: int, singular: str = "", plural: str = "") -> str:
+    """`1,204`, or `1,204 spectra`."""
+    noun = singular if count == 1 or not singular else plural or singular + "s"
+    return f"{count:,} {noun}".rstrip()
+
+
+def when(moment: datetime) -> str:
+    """A stored time."""
+    return f"{moment:%Y-%m-%d %H:%M} UTC"
+
+
+def short_shift(residue: Residue) -> str:
+    """`+57` for a modified residue, `258.1` for a gap, nothing for a plain residue."""
+    if residue.is_gap:
+        return f"{residue.mass_da:.1f}"
+    return f"{total_shift(residue.modifications):+.0f}" if residue.modifications else ""
+
+
+def _terminus(modifications: tuple[Modification, ...]) -> str:
+    return f'<span data-shift="{total_shift(modifications):+.0f}">-</span>' if modifications else ""
+
+
+@lru_cache(maxsize=4096)
+def peptide_markup(text: str | None, confidences: str | None = None) -> Markup:
+    """ProForma in brief: mass shifts as superscripts, doubtful residues in italics."""
+    try:
+        peptide = parse_peptide(text or "")
+    except TagError:  # a multi-sequence, or nothing
+        return Markup('<span class="peptide">{}</span>').format(text or "")
+    doubtful = [float(each) < DOUBTFUL_BELOW for each in (confidences or "").split(",") if each]
+    parts = []
+    for at, residue in enumerate(peptide.residues):
+        part = residue.letter
+        if residue.is_gap:
+            part = f"[{short_shift(residue)}]"
+        elif residue.modifications:
+            part = f'<span data-shift="{short_shift(residue)}">{part}</span>'
+        parts.append(f"<i>{part}</i>" if at < len(doubtful) and doubtful[at] else part)
+    body = _terminus(peptide.n_term) + "".join(parts) + _terminus(peptide.c_term)
+    return Markup(f'<span class="peptide" title="{escape(text)}">{body}</span>')
+
+
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested settings as pairs such as (`mowers.window.factor`, 10.0)."""
+    for name, value in settings.items():
+        if isinstance(value, dict):
+            yield from flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def spectrum_name(line: Mapping[str, Any]) -> str:
+    """By its scan number, or else by its place in its file."""
+    return f"index {line['index']}" if line["scan"] is None else f"scan {line['scan']}"
+
+
+def with_query(url: str, arguments: Mapping[str, Any] | None = None, **changes: Any) -> str:
+    """A URL with a query string; a value of None drops its name."""
+    values = {**(arguments or {}), **changes}
+    query = urlencode({key: value for key, value in values.items() if value not in (None, "")})
+    return f"{url}?{query}" if query else url
+
+
+def here(**changes: Any) -> str:
+    """This page with some arguments changed, back on its first page unless `page` is one."""
+    arguments = request.args.to_dict() | {"page": None} | changes
+    return with_query(request.script_root + request.path, arguments)
+
+
+def install_template_helpers(app: Flask) -> None:
+    """Make this module known to the templates."""
+    app.jinja_env.add_extension("jinja2.ext.do")
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    for each in (fixed, significant, percent, counted, when, flattened, figure_name):
+        app.add_template_filter(each)
+    for each in (sentence, spectrum_name, with_query, explain_block, mutations):
+        app.add_template_filter(each)
+    app.add_template_filter(peptide_markup, "peptide")
+    app.jinja_env.globals.update(
+        request=request,  # for imported macros, which see no context
+        here=here,
+        site=site,
+        version=__version__,
+        VERDICTS=VERDICT_MEANINGS,
+        BLOCKS=BLOCK_STYLES,
+    )

@@ -1,0 +1,89 @@
+"""A search of typed tags, for the form and the API alike."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from audens.pipeline.searching import search_typed_tags
+
+from audens.chemistry.enzymes import ENZYMES
+from audens.chemistry.tags import Tag, parse_tag
+from audens.chemistry.tolerance import Tolerance
+from audens.errors import AudensError
+from audens.pipeline.databases import keep_uploaded_fasta
+from audens.pipeline.job import Job
+from audens.pipeline.requests import Chemistry, SearchRequest
+from audens.store.databases import get_database
+from audens.store.models import Analysis
+from audens.tagsearch.settings import MODES
+from webui.parameters import Values
+from webui.site import site, store
+
+MAX_TAGS = 500
+MAX_CHARACTERS = 200_000
+MAX_HITS = 20
+
+
+def named_lines(text: str) -> Iterator[tuple[str, str]]:
+    """(name, tag) for lines of `TAG` or `NAME<tab>TAG`, or for FASTA entries."""
+    if text.startswith(">"):
+        for entry in ("\n" + text).split("\n>")[1:]:
+            header, _, body = entry.partition("\n")
+            yield header.strip(), "".join(body.split())
+        return
+    for line in text.splitlines():
+        if line.strip() and not line.startswith("#"):
+            name, _, tag = line.strip().rpartition("\t")
+            yield name.strip(), tag.strip()
+
+
+def read_tags(text: str) -> list[tuple[str, Tag]]:
+    """The named tags of a pasted text; a tag without a name is its own."""
+    lines = list(named_lines(text))
+    if not 0 < len(lines) <= MAX_TAGS:
+        raise AudensError(
+            f"give 1 to {MAX_TAGS} tags, not {len(lines):,}; `audens search` takes any number"
+        )
+    return [(name or tag, parse_tag(tag)) for name, tag in lines]
+
+
+def chemistry(values: Values) -> Chemistry:
+    """From `enzyme`, `fixed` and `variable`. Rules are separated by commas; `none` is no rule."""
+
+    def rules(name: str) -> list[str] | None:
+        if not (text := values.text(name)):
+            return None
+        return [] if text.lower() == "none" else [rule.strip() for rule in text.split(",")]
+
+    asked = Chemistry(values.choice("enzyme", ENZYMES), rules("fixed"), rules("variable"))
+    asked.modifications()
+    return asked
+
+
+def search_request(values: Values, fasta: list[Path]) -> SearchRequest | None:
+    """From `database`, `mode`, `tolerance` and `top`; an uploaded FASTA comes before `database`."""
+    database_id = values.integer("database", 1)
+    if database_id and not get_database(store(), database_id):
+        raise AudensError(f"there is no protein database {database_id}")
+    if not (fasta or database_id):
+        return None
+    tolerance = values.text("tolerance")
+    return SearchRequest(
+        mode=values.choice("mode", MODES) or SearchRequest.mode,
+        tolerance=str(Tolerance.parse(tolerance)) if tolerance else None,
+        top=values.integer("top", 1, MAX_HITS) or SearchRequest.top,
+        sequencing=values.text("sequencing") or None,
+        database_id=None if fasta else database_id,
+        fasta=str(keep_uploaded_fasta(fasta[0])) if fasta else None,
+    )
+
+
+def run_search(values: Values, fasta: list[Path]) -> Analysis:
+    """Search the `tags` in this process, and keep the result."""
+    tags, asked = read_tags(values.text("tags", MAX_CHARACTERS)), chemistry(values)
+    request = search_request(values, fasta)
+    if request is None:
+        raise AudensError("choose a protein `database`, or upload a FASTA file")
+    with site().computing(), Job(store(), "Tag search") as job:
+        return search_typed_tags(job, tags, request, asked)

@@ -1,0 +1,1 @@
+"""One blueprint for each area. Views parse, call the store or pipeline, and render."""

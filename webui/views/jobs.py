@@ -1,0 +1,163 @@
+"""Starting the pipeline in a process of its own, and watching it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from audens.chemistry.enzymes import ENZYMES
+from audens.denovo.engines import ENGINES
+from audens.errors import AudensError
+from audens.pipeline.background import start_job
+from audens.pipeline.requests import SequencingRequest, Workflow
+from audens.spectra.instrument import INSTRUMENTS
+from audens.store.browse.runs import job_analyses, require_job
+from audens.store.browse.selection import CHOOSABLE
+from audens.store.databases import all_databases
+from audens.store.jobs import ACTIVE, active_jobs, request_cancel
+from audens.store.models import Job, Kind
+from audens.store.runs import checked_name, get_run
+from audens.tagsearch.settings import MODES
+from webui import parameters
+from webui.site import site, store
+from webui.typed_tags import chemistry, search_request
+from webui.uploads import save_uploads, upload_folder, without_server_folders
+
+blueprint = Blueprint("jobs", __name__)
+blueprint.add_app_template_filter(without_server_folders)
+
+MAX_ACTIVE_JOBS = 4
+_INSTRUMENTS = ("auto", *INSTRUMENTS)
+_NO_ENGINE = "none"
+
+Plan = tuple[str, Workflow]  # with its description
+
+
+@blueprint.app_template_filter()
+def progress_text(job: Job) -> str:
+    """Where a job at work stands."""
+    if job.cancel_requested:
+        return "Stopping after this batch"
+    amount = f"{job.done:,} of {job.total:,}" if job.total else f"{job.done:,}" if job.done else ""
+    return ": ".join(filter(None, (job.stage or "Starting", amount)))
+
+
+def _sequencing_request() -> SequencingRequest | None:
+    values = parameters.form()
+    engine = values.choice("engine", (*ENGINES, _NO_ENGINE)) or SequencingRequest.engine
+    instrument = values.choice("instrument", _INSTRUMENTS) or SequencingRequest.instrument
+    return None if engine == _NO_ENGINE else SequencingRequest(engine, instrument)
+
+
+def _plan_run(folder: Path) -> Plan:
+    values = parameters.form()
+    name = checked_name(values.text("name")) if values.text("name") else None
+    sequencing, asked = _sequencing_request(), chemistry(values)
+    spectra, results = save_uploads(folder, "spectra"), save_uploads(folder, "results")
+    if not spectra:
+        raise AudensError("choose at least one file of spectra")
+    description = f"New run {name or spectra[0].name}"
+    if len(spectra) > 1 and all(".dta" in path.name.lower() for path in spectra):
+        spectra = [spectra[0].parent]  # one spectrum each, so they make one source together
+    return description, Workflow(
+        spectra=list(map(str, spectra)),
+        name=name,
+        chemistry=asked,
+        sequencing=sequencing,
+        results=list(map(str, results)),
+        search=search_request(values, save_uploads(folder, "fasta")),
+        compare=bool(results),
+    )
+
+
+def _plan_step(folder: Path, run_id: int, run_name: str) -> Plan:
+    values = parameters.form()
+    step = values.choice("step", ("search", "import", "sequence"))
+    workflow = Workflow(run_id=run_id, chemistry=chemistry(values))
+    search = search_request(values, save_uploads(folder, "fasta"))
+    if step == "sequence":
+        again = replace(workflow, sequencing=_sequencing_request(), search=search, compare=True)
+        return f"Sequence {run_name}", again
+    if step == "import":
+        results = list(map(str, save_uploads(folder, "results")))
+        if not results:
+            raise AudensError("choose at least one file of results")
+        return f"Import into {run_name}", replace(workflow, results=results, compare=True)
+    if search is None:
+        raise AudensError("choose a protein database, or upload a FASTA file")
+    return f"Search {run_name}", replace(workflow, search=search)
+
+
+def _form_page(template: str, plan: Callable[[Path], Plan], **context: Any) -> ResponseReturnValue:
+    """Show the form or, when it is sent and in order, start its job."""
+    if site().read_only:
+        abort(403, "This server is read-only.")
+    problem = None
+    if request.method == "POST":
+        if len(active_jobs(store())) >= MAX_ACTIVE_JOBS:
+            abort(429, f"{MAX_ACTIVE_JOBS} jobs are at work already. Wait for one, or cancel it.")
+        try:
+            with upload_folder() as folder:
+                job_id = start_job(store(), *plan(folder), uploads=folder)
+            return redirect(url_for(".show", job_id=job_id), 303)
+        except AudensError as error:
+            problem = without_server_folders(str(error))
+    page = render_template(
+        template,
+        problem=problem,
+        databases=all_databases(store()),
+        engines=ENGINES,
+        instruments=_INSTRUMENTS,
+        enzymes=ENZYMES,
+        modes=MODES,
+        **context,
+    )
+    return page, 400 if problem else 200
+
+
+@blueprint.route("/runs/new", methods=["GET", "POST"])
+def new_run() -> ResponseReturnValue:
+    return _form_page("jobs/new_run.html", _plan_run)
+
+
+@blueprint.route("/runs/<int:run_id>/jobs/new", methods=["GET", "POST"])
+def extend_run(run_id: int) -> ResponseReturnValue:
+    selection = parameters.selection(run_id)
+    return _form_page(
+        "jobs/extend_run.html",
+        lambda folder: _plan_step(folder, run_id, selection.run.name),
+        selection=selection,
+    )
+
+
+@blueprint.get("/jobs/<int:job_id>")
+def show(job_id: int) -> str:
+    job = require_job(store(), job_id)
+    made = {
+        each.kind: each
+        for each in job_analyses(store(), job_id)
+        if each.kind in CHOOSABLE and each.finished_at
+    }
+    # The last step implies the ones before it.
+    last = max(made.values(), key=lambda each: each.id, default=None)
+    return render_template(
+        "jobs/show.html",
+        job=job,
+        is_active=job.state in ACTIVE,
+        run=get_run(store(), job.run_id) if job.run_id else None,
+        shown={last.kind: last.id} if last else {},
+        search=made.get(Kind.SEARCH),
+        comparison=made.get(Kind.COMPARISON),
+    )
+
+
+@blueprint.post("/jobs/<int:job_id>/cancel")
+def cancel(job_id: int) -> ResponseReturnValue:
+    if require_job(store(), job_id).state in ACTIVE:
+        request_cancel(store(), job_id)
+    return redirect(url_for(".show", job_id=job_id), 303)

@@ -1,0 +1,46 @@
+"""A search's protein groups, and one protein's coverage."""
+
+from __future__ import annotations
+
+from flask import Blueprint, render_template
+
+from audens.store.browse.proteins import MAX_PEPTIDES, group_page, protein_evidence
+from audens.store.browse.selection import require_analysis, selection_of
+from audens.store.models import Kind
+from webui import parameters
+from webui.coverage import lay_out
+from webui.site import store
+from webui.views.searches import QUERIES_PER_PAGE
+
+blueprint = Blueprint("proteins", __name__, url_prefix="/searches/<int:search_id>/proteins")
+
+_EVALUE_BOUNDS = (0.001, 0.05, 1.0)
+
+
+@blueprint.get("")
+def index(search_id: int) -> str:
+    search, values = require_analysis(store(), Kind.SEARCH, search_id), parameters.query()
+    page = group_page(
+        store(), search, parameters.paging(), values.text("q"), values.number("max_q_value")
+    )
+    return render_template(
+        "proteins/index.html", search=search, selection=selection_of(store(), search), page=page
+    )
+
+
+@blueprint.get("/<int:number>")
+def show(search_id: int, number: int) -> str:
+    search = require_analysis(store(), Kind.SEARCH, search_id)
+    max_evalue = parameters.query().number("max_evalue")
+    evidence = protein_evidence(store(), search, number, max_evalue)
+    return render_template(
+        "proteins/show.html",
+        search=search,
+        selection=selection_of(store(), search),
+        evidence=evidence,
+        coverage=lay_out(evidence.protein.sequence, evidence.peptides),
+        max_peptides=MAX_PEPTIDES,
+        max_evalue=max_evalue,
+        evalue_bounds=_EVALUE_BOUNDS,
+        queries_per_page=QUERIES_PER_PAGE,
+    )
