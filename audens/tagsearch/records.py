@@ -10,9 +10,10 @@ from typing import NamedTuple
 from audens.chemistry.peptide import Peptide
 from audens.chemistry.tags import Tag
 
-# `mixed` is a block that holds both a sequencing error and a mutation.
-MUTATION_KINDS = frozenset({"substitution", "insertion", "deletion", "mixed"})
-BLOCK_KINDS = frozenset({"match", "equal_mass", "modification"}) | MUTATION_KINDS
+# `mixed` holds both a sequencing error and a mutation; `unexplained` may hold anything.
+MUTATION_KINDS = frozenset({"substitution", "insertion", "deletion", "mixed", "unexplained"})
+# `near_mass` is an error whose mass is up to 3 Da off, as after a wrong precursor mass.
+BLOCK_KINDS = frozenset({"match", "equal_mass", "near_mass", "modification"}) | MUTATION_KINDS
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +43,14 @@ class Place(NamedTuple):
     matched: str  # the database's own letters, I and L included
 
 
+class Locus(NamedTuple):
+    """A stretch of the index's text; a generated decoy reads it `backwards`."""
+
+    start: int
+    stop: int
+    backwards: bool = False
+
+
 @dataclass(frozen=True, slots=True)
 class Hit:
     """A database stretch that explains a query, with every place where that stretch occurs."""
@@ -49,10 +58,13 @@ class Hit:
     places: tuple[Place, ...]
     reconstructed: Peptide
     alignment: tuple[Block, ...]  # against the first place
-    score: float
+    score: float  # log odds in bits
     evalue: float
     is_decoy: bool = False
     tag_rank: int = 1  # which of the query's tags is aligned
+    locus: Locus = Locus(0, 0)  # of the first place
+    spectrum_score: float | None = None  # of `reconstructed`, once checked against the peaks
+    deciding_peaks: str = ""  # for each substitution, the peaks that decide it
 
     @property
     def is_mutated(self) -> bool:

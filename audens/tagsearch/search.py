@@ -1,0 +1,203 @@
+"""Search tags in a protein index."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from audens.chemistry.tags import Choice, Tag
+from audens.tagsearch.alignment import GRID
+from audens.tagsearch.candidates import CANDIDATE, FUNNEL, Plan, Stage, Workspace
+from audens.tagsearch.elements import MAX_TAGS, encode_queries, likely_length
+from audens.tagsearch.index import ProteinIndex
+from audens.tagsearch.letters import WORD_LENGTH
+from audens.tagsearch.model import model_for, parameters
+from audens.tagsearch.postings import SEED_LENGTH
+from audens.tagsearch.profiles import MAX_RESIDUES, PROFILE
+from audens.tagsearch.reconstruction import Reconstructor, reconstructor_for
+from audens.tagsearch.records import Hit, Locus, Place, Query
+from audens.tagsearch.report import HIT, MAX_STEPS, Report, search_batch
+from audens.tagsearch.seeds import SEEDS, Database
+from audens.tagsearch.settings import SearchSettings
+
+MIN_RESIDUES = 4
+_SETTLED_EVALUE = 1e-3
+_NOTABLE_EVALUE = 1.0
+_REPORT_MARGIN_BITS = 8.0
+# Fewer decoys than this in a FASTA are a stray few, and the search still makes its own.
+_SUPPLIED_DECOY_SHARE = 0.3
+
+_per_thread = threading.local()
+
+
+def skip_reason(query: Query) -> str | None:
+    """Why a query cannot be searched, or None if it can."""
+    reasons = [_tag_problem(tag) for tag in query.tags[:MAX_TAGS]]
+    return None if None in reasons else reasons[0] if reasons else "no tag"
+
+
+def _tag_problem(tag: Tag) -> str | None:
+    known = likely = 0
+    for element in tag.elements:
+        if isinstance(element, Choice):
+            known += max(map(len, element.alternatives))
+            likely += max(map(len, element.alternatives))
+        elif element.letter == "X":
+            likely += likely_length(element)
+        else:
+            known, likely = known + 1, likely + 1
+    if known < MIN_RESIDUES:
+        return f"too short to search: fewer than {MIN_RESIDUES} residues"
+    return f"too long to search: over {MAX_RESIDUES} residues" if likely > MAX_RESIDUES else None
+
+
+def generates_decoys(index: ProteinIndex) -> bool:
+    """Whether the reversed proteins serve as decoys, because the FASTA brings none."""
+    return index.decoy_residue_count < _SUPPLIED_DECOY_SHARE * index.residue_count
+
+
+def evalue_of(score: float, index: ProteinIndex) -> float:
+    """How many stretches of random proteins, as many as the targets, would score this well."""
+    return max(2.0 ** min(_chance_bits(index) - score, 1000), 1e-300)
+
+
+def _chance_bits(index: ProteinIndex) -> float:
+    """The score whose E-value is 1."""
+    targets = max(index.residue_count - index.decoy_residue_count, 1)
+    return math.log2(parameters()["evalue_scale"] * targets)
+
+
+def search_tags(
+    index: ProteinIndex,
+    queries: Sequence[Query],
+    settings: SearchSettings,
+    decoys: int | None = None,
+) -> list[list[Hit]]:
+    """For each query its best `settings.top` targets and best `decoys` decoys, best first.
+
+    `decoys` defaults to `settings.top`. A query that has a `skip_reason` gets no hit. Safe on
+    threads, and a query's hits do not depend on the other queries.
+    """
+    results: list[list[Hit]] = [[] for _ in queries]
+    numbers, ranks, searched = [], [], []
+    for number, query in enumerate(queries):
+        usable = [k for k, tag in enumerate(query.tags[:MAX_TAGS]) if not _tag_problem(tag)]
+        if usable:
+            numbers.append(number)
+            ranks.append(usable)
+            searched.append(query if len(usable) == len(query.tags) else _only(query, usable))
+    if searched:
+        reconstructor = reconstructor_for(model_for(settings))
+        plan = _plan(index, settings, settings.top if decoys is None else decoys)
+        for report in _reports(index, searched, settings, plan):
+            for at, hit in _hits(report, index, searched, ranks, reconstructor):
+                results[numbers[at]].append(hit)
+    return results
+
+
+def _only(query: Query, ranks: list[int]) -> Query:
+    confidences = [query.confidences[k] if k < len(query.confidences) else () for k in ranks]
+    return Query(tuple([query.tags[k] for k in ranks]), tuple(confidences))
+
+
+def _plan(index: ProteinIndex, settings: SearchSettings, decoys: int) -> Plan:
+    """The funnel's widths. Thresholds rise with the database, so the later steps do not grow."""
+    residues, hits = index.residue_count, settings.top + decoys
+    size = round(2 * math.log2(residues + 1))
+    effort = 4 if settings.thorough else 1
+    quick = Stage(WORD_LENGTH, residues // 400 + 2000, size - 14, 30 + 2 * hits, 2 + hits, 14.0)
+    sensitive = Stage(
+        SEED_LENGTH,
+        effort * (residues // 100 + 20_000),
+        size - (22 if settings.thorough else 18),
+        effort * 500 + 4 * hits,
+        effort * 16 + hits,
+        math.inf if settings.thorough else 14.0,
+    )
+    chance_bits = _chance_bits(index)
+    return Plan(
+        quick,
+        sensitive,
+        directions=2 if generates_decoys(index) else 1,
+        settled_bits=math.inf if settings.thorough else chance_bits - math.log2(_SETTLED_EVALUE),
+        sensitive_tags=MAX_TAGS if settings.thorough else 1,
+        targets=settings.top,
+        decoys=decoys,
+        notable_bits=chance_bits - math.log2(_NOTABLE_EVALUE),
+        margin_bits=_REPORT_MARGIN_BITS,
+    )
+
+
+def database_of(index: ProteinIndex) -> Database:
+    """The index as the kernels take it."""
+    return Database(
+        index.text, index.starts, index.decoys, index.word_starts, index.positions, index.flanks
+    )
+
+
+def _workspace(plan: Plan) -> Workspace:
+    """Some megabytes, kept for the thread's next batch."""
+    if not hasattr(_per_thread, "arrays"):
+        profiles = np.zeros((MAX_TAGS, 2), PROFILE)
+        _per_thread.arrays = np.zeros(1, SEEDS), np.zeros(1, GRID), np.zeros(1, FUNNEL), profiles
+    seeds, grid, funnel, profiles = _per_thread.arrays
+    candidates = np.zeros(64 + 4 * (plan.targets + plan.decoys), CANDIDATE)
+    return Workspace(seeds, grid, funnel, profiles, candidates)
+
+
+def _reports(
+    index: ProteinIndex, queries: list[Query], settings: SearchSettings, plan: Plan
+) -> Iterator[Report]:
+    """Run the kernel until all queries are done, with more room whenever one alone fills it."""
+    model, database = model_for(settings), database_of(index)
+    batch, work = encode_queries(queries, model), _workspace(plan)
+    done, room = 0, 4096
+    while done < len(queries):
+        steps = np.empty((8 * room + MAX_STEPS, 4), np.int16)
+        places = np.empty((8 * room, 3), np.int64)
+        report = Report(np.empty(room, HIT), steps, places, np.zeros(3, np.int64))
+        reached = search_batch(
+            model.tables, model.shared_weights, database, batch, done, plan, work, report
+        )
+        yield report
+        done, room = reached, room * 4 if reached == done else room
+
+
+def _hits(
+    report: Report,
+    index: ProteinIndex,
+    queries: list[Query],
+    ranks: list[list[int]],
+    reconstructor: Reconstructor,
+) -> Iterator[tuple[int, Hit]]:
+    hit_count, step_count, place_count = report.used
+    steps, places = report.steps[:step_count].tolist(), report.places[:place_count].tolist()
+    first_step = first_place = 0
+    for row in report.hits[:hit_count].tolist():
+        query, score, tag, backwards, is_decoy, start, stop, step_end, place_end = row
+        locus = Locus(start, stop, bool(backwards))
+        letters = index.letters(start, stop)[:: -1 if backwards else 1]
+        peptide, blocks = reconstructor.reconstruct(
+            queries[query].tags[tag], letters, steps[first_step:step_end]
+        )
+        found = places_of(index, places[first_place:place_end], stop - start, bool(is_decoy))
+        evalue, rank = evalue_of(score, index), ranks[query][tag] + 1
+        yield query, Hit(found, peptide, blocks, score, evalue, bool(is_decoy), rank, locus)
+        first_step, first_place = step_end, place_end
+
+
+def places_of(
+    index: ProteinIndex, rows: list[list[int]], length: int, is_decoy: bool
+) -> tuple[Place, ...]:
+    """Places from the rows of `report.find_places`; a target's leave the decoy entries out."""
+    if index.decoy_count and not is_decoy:
+        rows = [row for row in rows if not index.is_decoy(row[0])]
+    return tuple(
+        [
+            Place(protein, start + 1, start + length, index.letters(position, position + length))
+            for protein, start, position in rows
+        ]
+    )
