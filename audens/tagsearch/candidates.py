@@ -23,6 +23,7 @@ from audens.tagsearch.error_model import Record
 from audens.tagsearch.greedy import greedy_odds
 from audens.tagsearch.letters import CANONICAL, WORD_LENGTH
 from audens.tagsearch.model import IDENTICAL_SHARE
+from audens.tagsearch.places import protein_at
 from audens.tagsearch.postings import Bytes
 from audens.tagsearch.profiles import build_profiles
 from audens.tagsearch.seeds import (
@@ -327,13 +328,3 @@ def _keep(
     kept.score, kept.tag, kept.backwards, kept.node = score, tag, backwards, node
     kept.position, kept.start, kept.stop = position, start, stop
     kept.stretch, kept.is_decoy = stretch, is_decoy
-
-
-@inline_kernel
-def protein_at(starts: NDArray[np.int64], position: int) -> int:
-    """The number of the protein that holds a position of the text."""
-    low, high = 0, len(starts) - 1
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if starts[middle] <= position else (low, middle)
-    return low

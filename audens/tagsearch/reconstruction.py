@@ -53,7 +53,7 @@ class Reconstructor:
                 self._add_matches(called, database, real, blocks)
                 continue
             if move in _KEPT_AS_CALLED:
-                kind, residues = _KEPT_AS_CALLED[move], self._as_called(called, database)
+                kind, residues = _KEPT_AS_CALLED[move], self.as_called(called, database)
             elif move == alignment.OPTION:
                 kind, residues = self._chosen(called[0], database)
             elif move == alignment.MIXED:
@@ -134,7 +134,7 @@ class Reconstructor:
             residues.append(Residue(letter, modifications) if modifications else self.plain[letter])
         return residues
 
-    def _as_called(self, called: Sequence[Element], database: str) -> list[Residue]:
+    def as_called(self, called: Sequence[Element], database: str) -> list[Residue]:
         """Of a choice, the first alternative that is as long as the database's letters."""
         residues: list[Residue] = []
         for element in called:
@@ -146,7 +146,7 @@ class Reconstructor:
         return [with_fixed(residue, self._model) for residue in residues]
 
     def _near(self, called: Sequence[Element], database: str) -> tuple[str, list[Residue]]:
-        residues = self._as_called(called, database)
+        residues = self.as_called(called, database)
         if len(residues) == len(database) == 1 and not residues[0].is_gap:
             return "substitution", residues  # such as N for D: nothing tells the two apart
         return "near_mass", [self.plain[letter] for letter in database]
@@ -162,7 +162,7 @@ class Reconstructor:
         if residues := self._rearranged(called, database):
             return "equal_mass", residues
         residues = [self.plain[letter] for letter in database]
-        called_da = sum([residue.mass_da for residue in self._as_called(called, "")])
+        called_da = sum([residue.mass_da for residue in self.as_called(called, "")])
         excess_da = called_da - sum([residue.mass_da for residue in residues])
         tolerance_da = self._model.settings.tolerance_da
         if abs(excess_da) <= tolerance_da:

@@ -35,7 +35,10 @@ class Block(NamedTuple):
 
 
 class Place(NamedTuple):
-    """Where a matched stretch lies; `start` and `end` are 1-based and inclusive."""
+    """Where a matched stretch lies; `start` and `end` are 1-based and inclusive.
+
+    A generated decoy has the place of the stretch that it reverses.
+    """
 
     protein: int  # the protein's number in the index
     start: int

@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from audens.kernels import inline_kernel, kernel
 from audens.tagsearch.alignment import COLUMNS, SAME, extend, trace_back
-from audens.tagsearch.candidates import Plan, Workspace, find_candidates, protein_at
+from audens.tagsearch.candidates import Plan, Workspace, find_candidates
 from audens.tagsearch.elements import Batch
 from audens.tagsearch.error_model import Record
-from audens.tagsearch.lanes import LANES
-from audens.tagsearch.letters import CANONICAL, CLASS_OF, CLASSES, CODES, MASS_BYTE, WORD_LENGTH
+from audens.tagsearch.letters import CODES
 from audens.tagsearch.model import TO_C_TERMINUS, TO_N_TERMINUS
-from audens.tagsearch.postings import BLOCK_BYTES, FLANK, SEED_LENGTH, Bytes
+from audens.tagsearch.places import find_places, scan_places
+from audens.tagsearch.postings import Bytes
 from audens.tagsearch.profiles import NODES
-from audens.tagsearch.seeds import Database, postings_of
+from audens.tagsearch.seeds import Database
 
 MAX_STEPS = NODES + 2 * COLUMNS
 
@@ -97,11 +97,9 @@ def _report_query(
             continue
         if used[0] == len(report.hits) or used[1] + MAX_STEPS > len(report.steps):
             return False
-        places = used[2]
-        if not found.backwards:
-            places = find_places(database, found.start, found.stop, report.places, places)
-            if places > len(report.places):
-                return False
+        places = find_places(database, found.start, found.stop, report.places, used[2])
+        if places > len(report.places):
+            return False
         if found.is_decoy and _is_also_target(database, found, report.places, used[2], places):
             continue
         steps = _trace(model, database.text, found, work, report.steps, used[1])
@@ -133,10 +131,10 @@ def _repeats(found: Record, report: Report, first_hit: int, first_place: int) ->
     for number in range(first_hit, report.used[0]):
         hit = report.hits[number]
         length = hit.stop - hit.start
-        if hit.backwards == found.backwards and _overlaps(found, hit.start, length):
-            return True
         for place in range(first_place, hit.places):
-            if not found.backwards and _overlaps(found, report.places[place, 2], length):
+            if hit.backwards == found.backwards and _overlaps(
+                found, report.places[place, 2], length
+            ):
                 return True
         first_place = hit.places
     return False
@@ -154,75 +152,11 @@ def _is_also_target(
 ) -> bool:
     """Whether a decoy's letters also stand in a target, as those of a palindrome do."""
     if found.backwards:
-        return _scan(database, found.start, found.stop, -1, places[:0], 0) > 0
+        return scan_places(database, found.start, found.stop, -1, places[:0], 0) > 0
     for place in range(first, stop):  # noqa: SIM110 (numba has no generator expressions)
         if not database.decoys[places[place, 0]]:
             return True
     return False
-
-
-@kernel
-def find_places(
-    database: Database, start: int, stop: int, places: NDArray[np.int64], count: int
-) -> int:
-    """Append every place of a stretch of the text, its own first, and return the new count.
-
-    If that is more than `places` can hold, the rest were counted but not written.
-    """
-    _put_place(database, start, places, count)
-    return _scan(database, start, stop, 1, places, count + 1)
-
-
-@inline_kernel
-def _put_place(database: Database, position: int, places: NDArray[np.int64], count: int) -> None:
-    if count < len(places):
-        protein = protein_at(database.starts, position)
-        places[count, 0], places[count, 2] = protein, position
-        places[count, 1] = position - database.starts[protein]
-
-
-@kernel
-def _scan(
-    database: Database, start: int, stop: int, step: int, places: NDArray[np.int64], count: int
-) -> int:
-    """Append the other places of a stretch, or all places of its reverse if `step` is -1."""
-    text, flanks, length = database.text, database.flanks, stop - start
-    origin = start if step == 1 else stop - 1
-    offset, first, last = _rarest_word(database, origin, step, length)
-    # Two flank rows refuse nearly every other posting before the text is touched.
-    before = MASS_BYTE[CLASS_OF[text[origin + (offset - 1) * step]]]
-    after = MASS_BYTE[CLASS_OF[text[origin + (offset + WORD_LENGTH) * step]]]
-    for posting in range(first, last):
-        row = posting // LANES * BLOCK_BYTES + posting % LANES
-        if offset > 0 and flanks[row] != before:
-            continue
-        row += (FLANK + WORD_LENGTH - SEED_LENGTH) * LANES
-        if offset + WORD_LENGTH < length and flanks[row] != after:
-            continue
-        position, same = database.positions[posting] - offset, 0
-        while same < length and position >= 0:
-            if CANONICAL[text[position + same]] != CANONICAL[text[origin + same * step]]:
-                break
-            same += 1
-        if same == length and (position != start or step == -1):
-            _put_place(database, position, places, count)
-            count += 1
-    return count
-
-
-@inline_kernel
-def _rarest_word(database: Database, origin: int, step: int, length: int) -> tuple[int, int, int]:
-    """The offset in the stretch of the word with the fewest postings, and their range."""
-    size = min(length, WORD_LENGTH)
-    best = (0, 0, len(database.positions) + 1)
-    for offset in range(length - size + 1):
-        word = 0
-        for k in range(offset, offset + size):
-            word = word * CLASSES + CLASS_OF[database.text[origin + k * step]]
-        first, stop = postings_of(database.word_starts, word, size)
-        if stop - first < best[2] - best[1]:
-            best = (offset, first, stop)
-    return best
 
 
 @kernel

@@ -183,21 +183,22 @@ def _hits(
         peptide, blocks = reconstructor.reconstruct(
             queries[query].tags[tag], letters, steps[first_step:step_end]
         )
-        found = places_of(index, places[first_place:place_end], stop - start, bool(is_decoy))
+        found = places_of(index, places[first_place:place_end], locus, bool(is_decoy))
         evalue, rank = evalue_of(score, index), ranks[query][tag] + 1
         yield query, Hit(found, peptide, blocks, score, evalue, bool(is_decoy), rank, locus)
         first_step, first_place = step_end, place_end
 
 
 def places_of(
-    index: ProteinIndex, rows: list[list[int]], length: int, is_decoy: bool
+    index: ProteinIndex, rows: list[list[int]], locus: Locus, is_decoy: bool
 ) -> tuple[Place, ...]:
-    """Places from the rows of `report.find_places`; a target's leave the decoy entries out."""
+    """Places from the rows of `places.find_places`; a target's leave the decoy entries out."""
+    length, step = locus.stop - locus.start, -1 if locus.backwards else 1
     if index.decoy_count and not is_decoy:
         rows = [row for row in rows if not index.is_decoy(row[0])]
     return tuple(
         [
-            Place(protein, start + 1, start + length, index.letters(position, position + length))
-            for protein, start, position in rows
+            Place(protein, start + 1, start + length, index.letters(at, at + length)[::step])
+            for protein, start, at in rows
         ]
     )
