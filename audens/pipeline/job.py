@@ -75,7 +75,7 @@ class Job:
         update_job(self.store, job_id, state=State.RUNNING)
 
     def claim(self, wanted: Analysis) -> Analysis:
-        """Begin or resume an analysis, or get the finished one with the same inputs and settings."""
+        """Begin or resume an analysis, or get the finished one that is the same in all else."""
         if self.id is None:
             self.id = create_job(self.store, self.description)
             self._come_alive(self.id)

@@ -7,9 +7,16 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from audens.chemistry.modifications import Modifications
+from audens.errors import AudensError
 
-_DEFAULT_RULES = Modifications().to_dict()
-MAX_TOP = 100
+MAX_TOP = 1000
+
+
+def checked_top(top: int) -> int:
+    """How many calls or hits to keep, if that is a sensible number."""
+    if not 1 <= top <= MAX_TOP:
+        raise AudensError(f"top must be between 1 and {MAX_TOP}, not {top}")
+    return top
 
 
 @dataclass(frozen=True)
@@ -20,8 +27,9 @@ class Chemistry:
     fixed: list[str] | None = None  # rules such as Carbamidomethyl@C
     variable: list[str] | None = None
 
-    def modifications(self, inherited: dict[str, list[str]] = _DEFAULT_RULES) -> Modifications:
-        """The rules that were asked for, or else the inherited ones."""
+    def modifications(self, inherited: dict[str, list[str]] | None = None) -> Modifications:
+        """The rules that were asked for, or else the inherited ones, or else the default."""
+        inherited = inherited or Modifications().to_dict()
         return Modifications.parse(
             inherited["fixed"] if self.fixed is None else self.fixed,
             inherited["variable"] if self.variable is None else self.variable,

@@ -67,7 +67,7 @@ def _advancing(store: Store, analysis: Analysis, **values: Any) -> Iterator[Sess
 
 @contextmanager
 def saving_batch(store: Store, analysis: Analysis, done: int) -> Iterator[Session]:
-    """The transaction for a batch's rows: they and the new `done` are kept together or not at all."""
+    """The transaction for a batch: its rows and the new `done` are kept together or not at all."""
     with _advancing(store, analysis, done=done) as session:
         yield session
 

@@ -96,11 +96,11 @@ def load_sequenced(store: Store, analysis_id: int, positions: Positions) -> dict
         }
 
 
-def first_confidences(store: Store, analysis_id: int) -> dict[int, float | None]:
-    """The confidence of each spectrum's best call, by position."""
-    query = select(CallRow.position, CallRow.confidence).filter_by(analysis_id=analysis_id, rank=1)
+def first_confidences(store: Store, analysis_id: int) -> list[float]:
+    """The confidence of each spectrum's best call, where it has one."""
+    query = select(CallRow.confidence).filter_by(analysis_id=analysis_id, rank=1)
     with store.read() as session:
-        return {position: confidence for position, confidence in session.execute(query)}
+        return [confidence for confidence in session.scalars(query) if confidence is not None]
 
 
 def count_answers(store: Store, analysis_id: int) -> dict[str | None, int]:
@@ -108,4 +108,4 @@ def count_answers(store: Store, analysis_id: int) -> dict[str | None, int]:
     reason = Interpretation.skip_reason
     query = select(reason, func.count()).where(Interpretation.analysis_id == analysis_id)
     with store.read() as session:
-        return {why: count for why, count in session.execute(query.group_by(reason))}
+        return dict(session.execute(query.group_by(reason)).all())

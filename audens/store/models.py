@@ -273,7 +273,6 @@ class DecoyHit(Base):
     analysis_id: Mapped[AnalysisKey]
     position: Mapped[Key]
     evalue: Mapped[float]
-    score: Mapped[float]
     is_mutated: Mapped[bool]
     places: Mapped[str]  # JSON: [[protein, start, end, matched], ...]
 

@@ -81,12 +81,6 @@ def find_run(store: Store, name_or_id: str | int) -> Run:
     return run
 
 
-def all_runs(store: Store) -> list[Run]:
-    """Every run, oldest first."""
-    with store.read() as session:
-        return list(session.scalars(select(Run).order_by(Run.id)))
-
-
 def run_files(store: Store, run_id: int) -> list[RunFile]:
     """A run's files, in the order of their spectra."""
     with store.read() as session:

@@ -196,7 +196,6 @@ def upgrade() -> None:
         sa.Column("analysis_id", sa.Integer(), nullable=False),
         sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("evalue", sa.Double(), nullable=False),
-        sa.Column("score", sa.Double(), nullable=False),
         sa.Column("is_mutated", sa.Boolean(), nullable=False),
         sa.Column("places", sa.Text(), nullable=False),
         sa.ForeignKeyConstraint(

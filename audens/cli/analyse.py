@@ -1,0 +1,211 @@
+"""The commands that compute and store: run, sequence, search, import and compare."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from audens.cli import options as given
+from audens.cli.options import PATH, Options, out_option
+from audens.pipeline.requests import Workflow
+
+if TYPE_CHECKING:
+    from audens.pipeline.exporting import Selection
+    from audens.pipeline.job import Job
+    from audens.store.models import Analysis
+
+
+def _calls(job: Job, sequencing: Analysis | None, options: Options) -> Selection:
+    from audens.denovo.options import save_settings_file
+    from audens.pipeline.exporting import Selection
+    from audens.pipeline.sequencing import confidence_cut
+    from audens.store.tables import Limits
+
+    assert sequencing
+    if path := options["save_settings"]:
+        save_settings_file(path, sequencing.name, sequencing.settings["options"])
+    rate = options["max_error"]
+    cut = None if rate is None else confidence_cut(job, sequencing, rate)
+    return Selection("calls", sequencing, Limits(min_confidence=cut))
+
+
+def _present_search(job: Job, search: Analysis | None, out: Path | None, options: Options) -> None:
+    from audens.cli.output import present, save
+    from audens.pipeline.exporting import Selection
+
+    assert search
+    save(job.store, Selection("proteins", search), options["proteins_out"])
+    present(job.store, Selection("hits", search), out)
+
+
+@click.command()
+@click.argument("spectra", nargs=-1, required=True)
+@given.search_options
+@given.sequencing_options
+@given.chemistry_options
+@out_option("--calls-out", "Write the calls to this file.")
+@out_option("--hits-out", "Write the hits to this file.  [default: standard output]")
+@given.job_options
+def run(spectra: tuple[str, ...], **options: Any) -> None:
+    """Sequence SPECTRA de novo, then search the calls in a protein database."""
+    from audens.cli.output import save
+    from audens.cli.progress import running
+    from audens.pipeline.workflow import run_workflow
+
+    workflow = Workflow(
+        spectra=list(spectra),
+        name=options["name"],
+        chemistry=given.chemistry(options),
+        sequencing=given.sequencing_request(options),
+        search=given.search_request(options),
+    )
+    with running("Sequence and search") as job:
+        outcome = run_workflow(job, workflow)
+    save(job.store, _calls(job, outcome.sequencing, options), options["calls_out"])
+    _present_search(job, outcome.search, options["hits_out"], options)
+
+
+@click.command()
+@click.argument("spectra", nargs=-1)
+@click.option("--run", metavar="RUN", help="Sequence a stored run again, instead of files.")
+@given.sequencing_options
+@given.chemistry_options
+@out_option("--out", "Write the calls to this file.  [default: standard output]")
+@given.job_options
+def sequence(spectra: tuple[str, ...], run: str | None, out: Path | None, **options: Any) -> None:
+    """Sequence SPECTRA de novo: MGF, mzML, mzXML, MS2, DTA, PKL or MSP."""
+    from audens.cli.output import present
+    from audens.cli.progress import running
+    from audens.pipeline.workflow import run_workflow
+    from audens.store.runs import find_run
+
+    if bool(spectra) == bool(run):
+        raise click.UsageError("give either SPECTRA or --run")
+    with running("Sequence") as job:
+        workflow = Workflow(
+            spectra=list(spectra),
+            name=options["name"],
+            run_id=find_run(job.store, run).id if run else None,
+            chemistry=given.chemistry(options),
+            sequencing=given.sequencing_request(options),
+        )
+        outcome = run_workflow(job, workflow)
+    present(job.store, _calls(job, outcome.sequencing, options), out)
+
+
+@click.command()
+@click.argument("typed", nargs=-1, metavar="[TAG]...")
+@click.option("--tags", "tags_file", type=PATH, metavar="FILE", help="Search the tags in a file.")
+@click.option("--run", metavar="RUN", help="Search the calls of a stored run.")
+@given.sequencing_choice
+@given.search_options
+@click.option("--top", type=int, metavar="N", help="The same as --top-hits.")
+@given.chemistry_options
+@out_option("--out", "Write the hits to this file.  [default: standard output]")
+@given.job_options
+def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **options: Any) -> None:
+    """Find tags in a protein database, despite sequencing errors and mutations.
+
+    A TAG is a peptide that may hold mass gaps and choices: '[227.2]PQVSTPT(I|L)VEVSR'.
+    """
+    from audens.chemistry.tags import parse_tag
+    from audens.cli.progress import running
+    from audens.formats.reading import read_tags
+    from audens.pipeline.databases import prepare_index
+    from audens.pipeline.searching import search_run, search_typed_tags
+    from audens.store.runs import find_run
+
+    if sum(map(bool, (typed, tags_file, run))) != 1:
+        raise click.UsageError("give either tags, --tags FILE or --run RUN")
+    if options["top"] is not None:
+        options["top_hits"] = options["top"]
+    request, chemistry = given.search_request(options), given.chemistry(options)
+    with running("Search") as job:
+        if run:
+            run_id = find_run(job.store, run).id
+            found = search_run(job, run_id, prepare_index(job, request), request, chemistry)
+        elif tags_file:
+            tags = list(read_tags(tags_file))
+            found = search_typed_tags(job, tags, request, chemistry, tags_file.name)
+        else:
+            tags = [(text, parse_tag(text)) for text in dict.fromkeys(typed)]
+            found = search_typed_tags(job, tags, request, chemistry)
+    _present_search(job, found, options["out"], options)
+
+
+@click.command("import")
+@click.argument("file", type=PATH)
+@click.option("--run", metavar="RUN", help="The run whose spectra these results are for.")
+@click.option("--name", metavar="RUN", help="Without --run: the name of the new run.")
+@click.option(
+    "--kind",
+    type=click.Choice(["calls", "identifications"]),
+    help="What the file holds.  [default: what its format suggests]",
+)
+@given.db_option
+@given.threads_option
+def import_(file: Path, run: str | None, name: str | None, kind: Any) -> None:
+    """Import another tool's de novo calls or database identifications.
+
+    Without --run they become a run of their own, which has no peaks.
+    """
+    from audens.cli.progress import running
+    from audens.pipeline.importing import Results, import_as_run, import_into_run
+    from audens.store.runs import find_run
+
+    if run and name:
+        raise click.UsageError("--name is for a new run, so it cannot go with --run")
+    results = Results.read(file, kind)
+    with running(f"Import {file.name}") as job:
+        if run:
+            imported = import_into_run(job, results, find_run(job.store, run).id)
+        else:
+            imported = import_as_run(job, results, name)
+    owner = find_run(job.store, imported.run_id or 0)
+    click.echo(f"Stored as {imported.kind} {imported.id} of run {owner.id}, {owner.name}.")
+
+
+@click.command()
+@click.option("--run", metavar="RUN", required=True, help="The run.")
+@given.sequencing_choice
+@click.option(
+    "--against",
+    metavar="ID_OR_NAME",
+    help="An identification set or a second sequencing.  [default: newest]",
+)
+@click.option(
+    "--max-q",
+    type=click.FloatRange(0, 1),
+    default=0.01,
+    show_default=True,
+    help="Identifications above this q-value do not count.",
+)
+@out_option("--out", "Write the comparison to this file.  [default: standard output]")
+@out_option("--discoveries-out", "Write the confident calls that were not identified.")
+@out_option("--summary-out", "Write the run's figures as JSON.")
+@given.db_option
+@given.threads_option
+def compare(
+    run: str, sequencing: str | None, against: str | None, max_q: float, **options: Any
+) -> None:
+    """Cross-check de novo calls against database identifications."""
+    import json
+
+    from audens.cli.output import present, save, writing
+    from audens.cli.progress import running
+    from audens.pipeline.comparing import compare_run
+    from audens.pipeline.exporting import Selection
+    from audens.store.runs import find_run
+
+    with running("Compare") as job:
+        compared = compare_run(job, find_run(job.store, run).id, sequencing, against, max_q)
+    if options["summary_out"]:
+        with writing(options["summary_out"]) as handle:
+            print(json.dumps(compared.summary, indent=2), file=handle)
+    save(job.store, Selection("discoveries", compared), options["discoveries_out"])
+    present(job.store, Selection("comparison", compared), options["out"])
+
+
+COMMANDS = (run, sequence, search, import_, compare)

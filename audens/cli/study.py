@@ -1,0 +1,119 @@
+"""The commands for studying and improving a sequencer: evaluate, train, tune and simulate."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from audens.cli import options as given
+from audens.cli.options import PATH, out_option
+
+if TYPE_CHECKING:
+    from audens.pipeline.job import Job
+    from audens.pipeline.studying import Labelled
+
+_labelled_sources = given.together(
+    click.argument("labelled", nargs=-1, type=PATH),
+    click.option("--run", metavar="RUN", help="Use a stored run's identified spectra too."),
+)
+
+
+def _labelled(job: Job, paths: tuple[Path, ...], run: str | None) -> Labelled:
+    from audens.pipeline.studying import identified_spectra, read_labelled_files
+    from audens.store.runs import find_run
+
+    if not paths and not run:
+        raise click.UsageError("give MGF files with SEQ= labels, or --run")
+    stored = identified_spectra(job.store, find_run(job.store, run).id) if run else []
+    return read_labelled_files(paths) + stored
+
+
+@click.command()
+@click.argument("labelled", nargs=-1, required=True, type=PATH)
+@click.option("--calls", type=PATH, metavar="FILE", help="Judge these calls instead of an engine.")
+@given.engine_options
+@given.chemistry_options
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with the curves.")
+@given.job_options
+def evaluate(labelled: tuple[Path, ...], calls: Path | None, as_json: bool, **options: Any) -> None:
+    """Measure an engine, or another tool's calls, on LABELLED spectra (MGF with SEQ=)."""
+    from audens.cli.progress import running
+    from audens.pipeline.studying import evaluate_files
+
+    request, chemistry = given.sequencing_request(options), given.chemistry(options)
+    with running("Evaluate") as job:
+        figures = evaluate_files(job, labelled, request, chemistry, calls)
+    if as_json:
+        click.echo(json.dumps(figures))
+        return
+    ranks = {f"true_at_rank_{rank}": count for rank, count in figures["true_ranks"].items()}
+    click.echo("figure\tvalue")
+    for name, value in (dict(sorted(figures.items())) | ranks).items():
+        if isinstance(value, int | float):
+            click.echo(f"{name}\t{round(value, 3)}")
+
+
+@click.command()
+@_labelled_sources
+@out_option("--out", "The settings file to write, for --settings.", required=True)
+@given.engine_options
+@given.chemistry_options
+@click.option("--max-spectra", type=click.IntRange(10), default=1000, show_default=True)
+@given.seed_option
+@given.db_option
+@given.threads_option
+def tune(labelled: tuple[Path, ...], run: str | None, out: Path, **options: Any) -> None:
+    """Fit the mowers, or another paper engine's options, on LABELLED spectra.
+
+    The engine is audens unless --engine or --settings says otherwise.
+    """
+    from audens.cli.progress import running
+    from audens.denovo.options import save_settings_file
+    from audens.pipeline.studying import tune_engine
+
+    if not options["settings"]:
+        options["engine"] = options["engine"] or "audens"
+    request, chemistry = given.sequencing_request(options), given.chemistry(options)
+    with running("Tune") as job:
+        spectra = _labelled(job, labelled, run)
+        tuned = tune_engine(
+            job, spectra, request, chemistry, options["max_spectra"], options["seed"]
+        )
+    save_settings_file(out, request.engine, tuned.options)
+    click.echo("held_out\tspectra\tpeptide_recall\tresidue_recall")
+    for when, recall in (("before", tuned.before), ("after", tuned.after)):
+        click.echo(
+            f"{when}\t{tuned.held_out_spectra}\t{recall.peptides:.3f}\t{recall.residues:.3f}"
+        )
+
+
+@click.command()
+@click.argument("peptides", nargs=-1)
+@click.option("--random", "count", type=click.IntRange(1), help="Add so many tryptic peptides.")
+@click.option(
+    "--copies", type=click.IntRange(1), default=1, help="Spectra a peptide.  [default: 1]"
+)
+@click.option("--gamma", default=1.0, show_default=True, help="Scales each ion's probability.")
+@click.option("--error-da", default=0.1, show_default=True, help="The largest mass error.")
+@click.option("--grass", type=click.IntRange(0), default=0, help="Noise peaks.  [default: 0]")
+@given.seed_option
+@out_option("--out", "The MGF file to write.  [default: standard output]")
+@given.db_option
+def simulate(peptides: tuple[str, ...], count: int | None, out: Path | None, **model: Any) -> None:
+    """Write random spectra of PEPTIDES, by the model of Bafna and Edwards, as labelled MGF."""
+    from audens.chemistry.tags import parse_peptide
+    from audens.cli.output import writing
+    from audens.formats.writing import write_mgf
+    from audens.spectra import simulation
+
+    if not peptides and not count:
+        raise click.UsageError("give PEPTIDES, or --random N")
+    chosen = [*map(parse_peptide, peptides), *simulation.random_peptides(count or 0, model["seed"])]
+    with writing(out) as handle:
+        write_mgf(handle, simulation.simulate(chosen, **model))
+
+
+COMMANDS = (evaluate, tune, simulate)

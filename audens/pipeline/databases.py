@@ -1,0 +1,73 @@
+"""From a FASTA file, or a database that the store knows, to an open index."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from audens.chemistry.protein import Protein
+from audens.errors import AudensError, FileError
+from audens.folders import cache_folder, data_folder
+from audens.formats.reading import read_proteins
+from audens.pipeline.checksums import checksum
+from audens.pipeline.job import Job
+from audens.pipeline.requests import SearchRequest
+from audens.store.databases import get_database, register_database
+from audens.store.models import ProteinDatabase
+from audens.tagsearch.index import ProteinIndex, open_index
+
+
+@dataclass(frozen=True)
+class IndexSource:
+    """All that a worker needs: it uses its own cached index, or builds one from the same path."""
+
+    sha256: str
+    path: Path
+
+    @classmethod
+    def of(cls, path: Path) -> IndexSource:
+        """The source for a FASTA file as it is now."""
+        return cls(checksum(path), path.absolute())
+
+    def open(self, progress: Callable[[str, int, int | None], None] | None = None) -> ProteinIndex:
+        """The cached index, built first if need be."""
+        return open_index(cache_folder(), self.sha256, self._proteins, progress)
+
+    def _proteins(self) -> Iterator[Protein]:
+        if not self.path.exists() or checksum(self.path) != self.sha256:
+            raise FileError(
+                self.path,
+                "has moved or changed, and its index is not in the cache; "
+                "run `audens index` on a copy of it",
+            )
+        return read_proteins(self.path)
+
+
+def prepare_index(job: Job, request: SearchRequest) -> IndexSource:
+    """Check and index the request's proteins. Nothing is stored yet."""
+    if request.fasta is not None:
+        source = IndexSource.of(Path(request.fasta))
+    elif known := request.database_id and get_database(job.store, request.database_id):
+        source = IndexSource(known.sha256, Path(known.path))
+    else:
+        raise AudensError("choose a protein database to search")
+    source.open(job.progress)
+    return source
+
+
+def register(job: Job, source: IndexSource) -> ProteinDatabase:
+    """Make an indexed database known to the store, and so to the browser."""
+    protein_count = len(source.open())
+    return register_database(
+        job.store, source.sha256, source.path.name, str(source.path), protein_count
+    )
+
+
+def keep_uploaded_fasta(upload: Path) -> Path:
+    """Move an uploaded FASTA to the data folder, from where a lost index can be rebuilt."""
+    kept = data_folder() / "fasta" / checksum(upload)[:16] / upload.name
+    kept.parent.mkdir(parents=True, exist_ok=True)
+    shutil.move(upload, kept)
+    return kept

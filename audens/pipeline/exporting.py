@@ -1,0 +1,163 @@
+"""Stored results as tables, mzTab, annotated MGF or FASTA."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any, TextIO
+
+from audens.chemistry.modifications import Modifications
+from audens.chemistry.peptide import Peptide
+from audens.chemistry.protein import Protein
+from audens.chemistry.tags import parse_peptide
+from audens.errors import AudensError
+from audens.formats.mztab_writing import write_mztab
+from audens.formats.writing import cell, write_fasta, write_mgf, write_table
+from audens.spectra.matches import Match, SpectrumReference
+from audens.spectra.spectrum import Spectrum
+from audens.store import tables
+from audens.store.analyses import choose_analysis, finished_analyses, get_analysis
+from audens.store.connection import Store
+from audens.store.models import Analysis, Kind
+from audens.store.runs import run_files
+from audens.store.spectra import load_spectra
+
+KIND_OF_TABLE = {
+    "spectra": Kind.READING,
+    "calls": Kind.SEQUENCING,
+    "hits": Kind.SEARCH,
+    "proteins": Kind.SEARCH,
+    "identifications": Kind.IDENTIFICATIONS,
+    "comparison": Kind.COMPARISON,
+    "discoveries": Kind.COMPARISON,
+}
+_PEPTIDE_COLUMN = {"calls": "peptide", "hits": "reconstructed", "identifications": "peptide"}
+_BATCH = 512
+
+
+@dataclass(frozen=True)
+class Selection:
+    """One table of one analysis, and which of its rows."""
+
+    name: str
+    analysis: Analysis
+    limits: tables.Limits = field(default_factory=tables.Limits)
+
+
+def choose(store: Store, table: str, run_id: int | None, analysis: str | None) -> Analysis:
+    """The analysis that holds this table: a run's newest, or the one with this number or name."""
+    if table not in KIND_OF_TABLE:
+        raise AudensError(f"unknown table {table!r}; choose from {', '.join(KIND_OF_TABLE)}")
+    kind = KIND_OF_TABLE[table]
+    if run_id is not None:
+        return choose_analysis(store, run_id, kind, wanted=analysis)
+    is_number = analysis is not None and analysis.isdecimal() and len(analysis) < 10
+    found = get_analysis(store, int(analysis or 0)) if is_number else None
+    if not found or found.kind != kind or not found.finished_at:
+        raise AudensError(f"name a run, or the number of a finished {kind}")
+    return found
+
+
+def _newest(store: Store, analysis: Analysis, kind: Kind, source_id: int | None) -> Analysis | None:
+    others = finished_analyses(store, analysis.run_id or 0, kind)
+    return next((each for each in reversed(others) if each.source_id == source_id), None)
+
+
+def table_of(store: Store, selection: Selection, positions: bool = False) -> tables.Table:
+    """The selection's rows; with `positions`, each also has its spectrum's position in the run."""
+    analysis, limits = selection.analysis, selection.limits
+    if unknown := set(limits.min_quality) - set(tables.QUALITY_MEASURES):
+        choices = ", ".join(tables.QUALITY_MEASURES)
+        raise AudensError(f"unknown quality measure {unknown.pop()!r}; choose from {choices}")
+    match selection.name:
+        case "spectra":
+            sequencing = _newest(store, analysis, Kind.SEQUENCING, None)
+            query = tables.spectra(analysis, sequencing, limits)
+        case "discoveries":
+            search = _newest(store, analysis, Kind.SEARCH, analysis.source_id)
+            query = tables.discoveries(analysis, search, limits)
+        case "calls":
+            query = tables.calls(analysis, limits)
+        case "hits":
+            query = tables.hits(analysis, limits)
+        case "proteins":
+            query = tables.proteins(analysis, limits)
+        case "identifications":
+            query = tables.identifications(analysis, limits)
+        case _:
+            query = tables.comparison(analysis, limits)
+    return tables.streamed(store, query, positions)
+
+
+def export(store: Store, selection: Selection, file_format: str, handle: TextIO) -> None:
+    """Write the selection as tsv, csv, mztab, mgf or fasta."""
+    if file_format in ("tsv", "csv"):
+        table = table_of(store, selection)
+        write_table(handle, table.columns, table.rows, "," if file_format == "csv" else "\t")
+    elif selection.name not in _PEPTIDE_COLUMN and (selection.name, file_format) != (
+        "spectra",
+        "mgf",
+    ):
+        raise AudensError(f"the {selection.name} table cannot be written as {file_format}")
+    elif file_format == "fasta":
+        write_fasta(handle, map(_as_protein, _firsts(store, selection)))
+    elif selection.analysis.run_id is None:
+        raise AudensError(f"a search of tags has no spectra to write as {file_format}")
+    elif file_format == "mgf":
+        write_mgf(handle, labelled_spectra(store, selection))
+    else:
+        _write_mztab(store, selection, handle)
+
+
+def _firsts(store: Store, selection: Selection) -> Iterator[dict[str, Any]]:
+    """Each spectrum's or query's first row, unless it is a decoy, with a `peptide`."""
+    column = _PEPTIDE_COLUMN.get(selection.name)
+    for row in table_of(store, selection, positions=bool(selection.analysis.run_id)).dicts():
+        if row.get("rank", 1) == 1 and not row.get("is_decoy"):
+            yield row | {"peptide": parse_peptide(row[column]) if column else None}
+
+
+def labelled_spectra(
+    store: Store, selection: Selection
+) -> Iterator[tuple[Spectrum, Peptide | None]]:
+    """The spectra of the selection's first rows, each with that row's peptide."""
+    rows = _firsts(store, selection)
+    while labels := {row["position"]: row["peptide"] for row in islice(rows, _BATCH)}:
+        spectra = load_spectra(store, selection.analysis.run_id or 0, labels.keys())
+        yield from ((spectrum, labels[position]) for position, spectrum in spectra.items())
+
+
+def _as_protein(row: dict[str, Any]) -> Protein:
+    shown = ("peptide", "protein", "start", "end", "evalue", "q_value", "confidence")
+    fields = (*shown, "file", "scan", "retention_s", "title")
+    description = " ".join(f"{key}={cell(row[key])}" for key in fields if row.get(key) is not None)
+    name = f"spectrum_{row['position']}" if "position" in row else row["query"]
+    return Protein(name, description, row["peptide"].letters)
+
+
+def _as_match(row: dict[str, Any], column: str) -> Match:
+    scans = () if row["scan"] is None else (row["scan"],)
+    peptide = parse_peptide(row[column])
+    reference = SpectrumReference(
+        *(row["file"], scans, int(row.get("index", row.get("query"))), row["title"]),
+        *(row["precursor_mz"], row["charge"], row["retention_s"]),
+    )
+    residues = tuple(map(float, filter(None, row.get("residue_confidence", "").split(","))))
+    proteins = tuple(filter(None, row.get("proteins", row.get("protein", "")).split(";")))
+    return Match(
+        *(reference, peptide, row["rank"], row["score"], row.get("confidence"), residues),
+        *(row.get("q_value"), bool(row.get("is_decoy")), proteins, row.get("multi_sequence", "")),
+    )
+
+
+def _write_mztab(store: Store, selection: Selection, handle: TextIO) -> None:
+    settings, column = selection.analysis.settings, _PEPTIDE_COLUMN[selection.name]
+    write_mztab(
+        handle,
+        (_as_match(row, column) for row in table_of(store, selection).dicts()),
+        [file.name for file in run_files(store, selection.analysis.run_id or 0)],
+        Modifications.parse(**settings.get("modifications", {"fixed": [], "variable": []})),
+        f"Audens {selection.name}: {selection.analysis.name}",
+        settings.get("imported"),
+    )

@@ -1,0 +1,182 @@
+"""Searching typed tags, or a run's calls, in a protein database."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from audens.chemistry.enzymes import find_enzyme
+from audens.chemistry.tags import Tag, parse_tag
+from audens.chemistry.tolerance import Tolerance
+from audens.errors import AudensError
+from audens.pipeline.databases import IndexSource, prepare_index, register
+from audens.pipeline.job import Job
+from audens.pipeline.ranking import finish_search
+from audens.pipeline.reading import run_instrument
+from audens.pipeline.requests import Chemistry, SearchRequest
+from audens.spectra.calls import Call
+from audens.spectra.spectrum import Spectrum
+from audens.store.analyses import choose_analysis, digest, saving_batch
+from audens.store.browse.overview import refresh_overview
+from audens.store.calls import load_calls
+from audens.store.databases import keep_proteins
+from audens.store.hits import Answer, save_answers
+from audens.store.models import Analysis, Json, Kind
+from audens.store.spectra import load_spectra
+from audens.tagsearch.records import Query
+from audens.tagsearch.search import search_tags, skip_reason
+from audens.tagsearch.settings import SearchSettings
+
+Batch = TypeVar("Batch")
+_BATCH = 256
+_CALLS_SEARCHED = 3
+_FEW_TAGS = 100  # so few that each can have the thorough search
+_TYPED_TOLERANCE = Tolerance(0.02)
+
+
+def search_settings(
+    request: SearchRequest,
+    chemistry: Chemistry,
+    inherited: Json | None = None,
+    tolerance: Tolerance = _TYPED_TOLERANCE,
+    thorough: bool = False,
+) -> SearchSettings:
+    """Resolve a request. What it leaves open comes from the `inherited` sequencing settings."""
+    inherited = inherited or {}
+    return SearchSettings(
+        request.mode,
+        Tolerance.parse(request.tolerance) if request.tolerance else tolerance,
+        find_enzyme(chemistry.enzyme or inherited.get("enzyme", "trypsin")),
+        chemistry.modifications(inherited.get("modifications")),
+        request.top,
+        thorough,
+    )
+
+
+def tag_settings(request: SearchRequest, chemistry: Chemistry, count: int) -> SearchSettings:
+    """The settings for so many typed tags."""
+    return search_settings(request, chemistry, thorough=count <= _FEW_TAGS)
+
+
+def _search_tags(
+    source: IndexSource, settings: SearchSettings, batch: list[tuple[int, tuple[str, Tag]]]
+) -> list[Answer]:
+    queries = [Query((tag,)) for _, (_, tag) in batch]
+    found = search_tags(source.open(), queries, settings, decoys=1)
+    return [
+        Answer(position, name, str(tag), None if hits else skip_reason(query), hits)
+        for (position, (name, tag)), query, hits in zip(batch, queries, found, strict=True)
+    ]
+
+
+def search_typed_tags(
+    job: Job,
+    tags: Sequence[tuple[str, Tag]],
+    request: SearchRequest,
+    chemistry: Chemistry,
+    name: str | None = None,
+) -> Analysis:
+    """Search (name, tag) pairs, and keep the search."""
+    if not tags:
+        raise AudensError("there is no tag to search")
+    settings = tag_settings(request, chemistry, len(tags))
+    source = prepare_index(job, request)
+    name = name or tags[0][0][:60] + (f" and {len(tags) - 1:,} more" if tags[1:] else "")
+    wanted = Analysis(kind=Kind.SEARCH, name=name, settings=settings.to_dict(), total=len(tags))
+    wanted.inputs = {"tags": digest([(query, str(tag)) for query, tag in tags])}
+
+    def batch(positions: range) -> list[tuple[int, tuple[str, Tag]]]:
+        return [(position, tags[position]) for position in positions]
+
+    return _search(job, wanted, source, batch, partial(_search_tags, source, settings))
+
+
+def query_of(calls: Sequence[Call]) -> Query:
+    """Doubt is given as confidence where a call has it, and else as its multi-sequence."""
+    tags = [
+        Tag.of(call.peptide) if call.residue_confidence else parse_tag(call.multi_sequence)
+        for call in calls[:_CALLS_SEARCHED]
+    ]
+    return Query(tuple(tags), tuple([call.residue_confidence for call in calls[: len(tags)]]))
+
+
+@dataclass(frozen=True)
+class _Called:
+    position: int
+    spectrum: Spectrum
+    calls: list[Call]
+
+
+def _search_calls(
+    source: IndexSource, settings: SearchSettings, batch: list[_Called]
+) -> list[Answer]:
+    queries = [query_of(each.calls) for each in batch]
+    found = search_tags(source.open(), queries, settings, decoys=1)
+    return [
+        Answer(
+            *(each.position, str(each.spectrum.index), str(query.tags[0])),
+            *(None if hits else skip_reason(query), hits),
+        )
+        for each, query, hits in zip(batch, queries, found, strict=True)
+    ]
+
+
+def search_run(
+    job: Job, run_id: int, source: IndexSource, request: SearchRequest, chemistry: Chemistry
+) -> Analysis:
+    """Search the calls of one of a run's sequencings."""
+    sequencing = choose_analysis(job.store, run_id, Kind.SEQUENCING, wanted=request.sequencing)
+    instrument = run_instrument(job.store, run_id, sequencing)
+    tolerance = instrument.fragment_tolerance
+    settings = search_settings(request, chemistry, sequencing.settings, tolerance)
+    wanted = Analysis(run_id=run_id, kind=Kind.SEARCH, source_id=sequencing.id, inputs={})
+    wanted.name, wanted.total, wanted.settings = (
+        source.path.name,
+        sequencing.total,
+        settings.to_dict(),
+    )
+
+    def batch(positions: range) -> list[_Called]:
+        calls = load_calls(job.store, sequencing.id, positions)
+        spectra = load_spectra(job.store, run_id, positions)
+        return [_Called(at, instrument.corrected(spectra[at]), each) for at, each in calls.items()]
+
+    analysis = _search(job, wanted, source, batch, partial(_search_calls, source, settings))
+    refresh_overview(job.store, run_id)
+    return analysis
+
+
+def _search(
+    job: Job,
+    wanted: Analysis,
+    source: IndexSource,
+    batch_at: Callable[[range], Batch],
+    compute: Callable[[Batch], list[Answer]],
+) -> Analysis:
+    wanted.database_id = database_id = register(job, source).id
+    wanted.inputs = wanted.inputs | {source.path.name: source.sha256}
+    analysis, index = job.claim(wanted), source.open()
+    if not analysis.finished_at:
+        starts = range(analysis.done, analysis.total, _BATCH)
+        spans = [range(start, min(start + _BATCH, analysis.total)) for start in starts]
+        job.progress("Searching", analysis.done, analysis.total)
+        kept: set[int] = set()
+        for answers, span in zip(
+            job.workers.map(compute, map(batch_at, spans)), spans, strict=True
+        ):
+            with saving_batch(job.store, analysis, span.stop) as session:
+                proteins = save_answers(session, analysis.id, answers) - kept
+                keep_proteins(session, database_id, proteins, index.protein)
+            kept |= proteins
+            job.progress("Searching", analysis.done, analysis.total)
+        finish_search(job.store, analysis, index)
+    summary = analysis.summary
+    report = f"Tags searched: {summary['searched']:,}; with a hit: {summary['with_hits']:,}"
+    if summary["accepted"]:
+        report += f"; at 1% FDR: {summary['accepted']:,}, of which {summary['accepted_mutated']:,} mutated"
+    job.note(report + ".")
+    for reason, count in summary["skipped"].items():
+        job.note(f"Skipped {count:,}: {reason}.")
+    return analysis

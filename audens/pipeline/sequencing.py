@@ -1,0 +1,167 @@
+"""Sequencing a stored run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from audens.chemistry.enzymes import find_enzyme
+from audens.chemistry.modifications import Modifications
+from audens.chemistry.tolerance import Tolerance
+from audens.denovo.chen.companions import with_companions
+from audens.denovo.detection import detect_instrument
+from audens.denovo.engines import resolve_settings, sequence_spectra
+from audens.denovo.error_rate import confidence_cutoff
+from audens.denovo.settings import SequencingSettings
+from audens.errors import AudensError
+from audens.formats.reading import read_spectra
+from audens.pipeline.checksums import checksum
+from audens.pipeline.job import Job
+from audens.pipeline.reading import run_instrument, run_sample, usable
+from audens.pipeline.requests import Chemistry, SequencingRequest, checked_top
+from audens.spectra.calls import Sequenced
+from audens.spectra.instrument import INSTRUMENTS, Instrument
+from audens.spectra.quality import Quality
+from audens.spectra.spectrum import Spectrum
+from audens.store.analyses import choose_analysis, finish, saving_batch
+from audens.store.browse.overview import refresh_overview
+from audens.store.calls import count_answers, first_confidences, save_sequenced
+from audens.store.models import Analysis, Kind, SpectrumRow
+from audens.store.spectra import load_spectra, load_spectrum_rows
+
+BATCH = 256
+
+
+def check_request(request: SequencingRequest, chemistry: Chemistry) -> None:
+    """Raise for a mistake in the request before any file is read."""
+    if request.instrument not in ("auto", *INSTRUMENTS):
+        choices = ", ".join(INSTRUMENTS)
+        raise AudensError(f"unknown instrument {request.instrument!r}; choose auto, {choices}")
+    if unknown := set(request.min_quality) - set(Quality._fields):
+        choices = ", ".join(Quality._fields)
+        raise AudensError(f"unknown quality measure {unknown.pop()!r}; choose from {choices}")
+    settings = _settings(request, chemistry, INSTRUMENTS["orbitrap"])
+    if request.paired_with:
+        with_companions((), settings, read_spectra(Path(request.paired_with)))
+
+
+def _settings(
+    request: SequencingRequest, chemistry: Chemistry, instrument: Instrument
+) -> SequencingSettings:
+    if text := request.fragment_tolerance:
+        instrument = replace(instrument, fragment_tolerance=Tolerance.parse(text))
+    if text := request.precursor_tolerance:
+        instrument = replace(instrument, precursor_tolerance=Tolerance.parse(text))
+    enzyme, top = find_enzyme(chemistry.enzyme or "trypsin"), checked_top(request.top)
+    modifications, options = chemistry.modifications(), request.options
+    return resolve_settings(
+        SequencingSettings(request.engine, instrument, enzyme, modifications, top, options)
+    )
+
+
+def settings_for(
+    request: SequencingRequest, chemistry: Chemistry, sample: Sequence[Spectrum]
+) -> SequencingSettings:
+    """The request's settings, with the instrument worked out from a sample of the spectra."""
+    check_request(request, chemistry)
+    kind = None if request.instrument == "auto" else request.instrument
+    instrument = detect_instrument(usable(sample), kind, chemistry.modifications())
+    return _settings(request, chemistry, instrument)
+
+
+def _run_settings(
+    job: Job, run_id: int, request: SequencingRequest, chemistry: Chemistry
+) -> SequencingSettings:
+    detected = run_instrument(job.store, run_id)
+    if (
+        request.instrument in ("auto", detected.kind)
+        and chemistry.modifications() == Modifications()
+    ):
+        return _settings(request, chemistry, detected)
+    return settings_for(request, chemistry, run_sample(job.store, run_id))
+
+
+def _quality_defect(row: SpectrumRow, minimums: dict[str, float]) -> str | None:
+    for measure, minimum in minimums.items():
+        if getattr(row, measure) < minimum:
+            return f"{measure.replace('_', ' ')} below {minimum:g}"
+    return None
+
+
+def _stored_spectra(job: Job, run_id: int, analysis: Analysis, first: int) -> Iterator[Spectrum]:
+    minimums = analysis.settings["min_quality"]
+    for start in range(first, analysis.total, BATCH):
+        positions = range(start, start + BATCH)
+        spectra = load_spectra(job.store, run_id, positions)
+        if minimums:
+            for position, row in load_spectrum_rows(job.store, run_id, positions).items():
+                defect = row.skip_reason or _quality_defect(row, minimums)
+                spectra[position] = replace(spectra[position], defect=defect)
+        yield from spectra.values()
+
+
+def in_batches(spectra: Iterator[Spectrum]) -> Iterator[list[Spectrum]]:
+    """Batches of the one size that every way of sequencing uses."""
+    while batch := list(islice(spectra, BATCH)):
+        yield batch
+
+
+def _batches(
+    job: Job, run_id: int, analysis: Analysis, settings: SequencingSettings, paired: str | None
+) -> Iterator[list[Spectrum]]:
+    # The intersection mower looks at the whole run, the part that is already sequenced too.
+    first = 0 if settings.engine == "audens" else analysis.done
+    partners = read_spectra(Path(paired)) if paired else None
+    spectra = with_companions(_stored_spectra(job, run_id, analysis, first), settings, partners)
+    return in_batches(islice(spectra, analysis.done - first, None))
+
+
+def _sequence_batch(
+    settings: SequencingSettings, spectra: list[Spectrum]
+) -> list[tuple[float, Sequenced]]:
+    precursors = [settings.instrument.corrected(each).precursor_mz for each in spectra]
+    return list(zip(precursors, sequence_spectra(spectra, settings), strict=True))
+
+
+def sequence_run(
+    job: Job, run_id: int, request: SequencingRequest, chemistry: Chemistry
+) -> Analysis:
+    """The run's sequencing under this request: computed, resumed, or found already stored."""
+    settings = _run_settings(job, run_id, request, chemistry)
+    job.note(f"Instrument: {settings.instrument}.")
+    wanted = Analysis(run_id=run_id, kind=Kind.SEQUENCING, name=settings.engine)
+    wanted.settings = settings.to_dict() | {"min_quality": request.min_quality}
+    reading = choose_analysis(job.store, run_id, Kind.READING)
+    wanted.total, wanted.inputs = reading.total, dict(reading.inputs)
+    if paired := request.paired_with:
+        wanted.inputs[f"{Path(paired).name} (paired)"] = checksum(Path(paired))
+    analysis = job.claim(wanted)
+    if not analysis.finished_at:
+        batches = _batches(job, run_id, analysis, settings, request.paired_with)
+        job.progress("Sequencing", analysis.done, analysis.total)
+        for answers in job.workers.map(partial(_sequence_batch, settings), batches):
+            rows = [(position, *each) for position, each in enumerate(answers, analysis.done)]
+            with saving_batch(job.store, analysis, analysis.done + len(rows)) as session:
+                save_sequenced(session, analysis.id, rows)
+            job.progress("Sequencing", analysis.done, analysis.total)
+        skipped = count_answers(job.store, analysis.id)
+        finish(job.store, analysis, {"sequenced": skipped.pop(None, 0), "skipped": skipped})
+    refresh_overview(job.store, run_id)
+    job.note(f"Sequenced {analysis.summary['sequenced']:,} of {analysis.total:,} spectra.")
+    for reason, count in analysis.summary["skipped"].items():
+        job.note(f"Skipped {count:,}: {reason}.")
+    return analysis
+
+
+def confidence_cut(job: Job, sequencing: Analysis, error_rate: float) -> float:
+    """The least confidence at which a sequencing's first calls have this estimated error rate."""
+    confidences = first_confidences(job.store, sequencing.id)
+    if not confidences:
+        raise AudensError(f"the {sequencing.name} calls have no confidence to estimate errors by")
+    cut = confidence_cutoff(confidences, error_rate)
+    kept = sum(confidence >= cut for confidence in confidences)
+    job.note(f"{kept:,} calls have an estimated error rate of at most {error_rate:g}.")
+    return cut

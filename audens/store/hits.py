@@ -1,0 +1,166 @@
+"""The queries, hits and protein groups of a search."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Select, func, literal, select
+from sqlalchemy.orm import Session
+
+from audens.store.calls import lookup_letters
+from audens.store.connection import Store, insert_rows, storable
+from audens.store.models import (
+    DecoyHit,
+    GroupMember,
+    HitPlace,
+    HitRow,
+    ProteinGroupRow,
+    QueryRow,
+)
+from audens.tagsearch.proteins import Evidence, ProteinGroup
+from audens.tagsearch.records import Hit, Place, format_alignment
+
+HIT_KEYS = np.dtype([("position", "i8"), ("rank", "i4"), ("evalue", "f8"), ("is_mutated", "?")])
+_ROWS_AT_A_TIME = 50_000
+
+
+class Answer(NamedTuple):
+    """A query with its target and decoy hits, best first."""
+
+    position: int
+    name: str
+    tag: str
+    skip_reason: str | None
+    hits: list[Hit]
+
+
+def save_answers(session: Session, analysis_id: int, answers: Iterable[Answer]) -> set[int]:
+    """Save each query's targets and its best decoy; return the proteins that the targets lie in."""
+    queries, hits, places, decoys = [], [], [], []
+    for position, name, tag, skip_reason, found in answers:
+        key = (analysis_id, position)
+        queries.append((*key, storable(name), tag, skip_reason))
+        for rank, hit in enumerate((each for each in found if not each.is_decoy), start=1):
+            peptide = hit.reconstructed
+            hits.append(
+                (
+                    *(*key, rank, *hit.places[0], str(peptide), lookup_letters(peptide)),
+                    *(format_alignment(hit.alignment), hit.is_mutated, hit.tag_rank, hit.score),
+                    *(hit.evalue, None, hit.spectrum_score, hit.deciding_peaks),
+                )
+            )
+            places += [(*key, rank, *place) for place in hit.places]
+        if decoy := next((each for each in found if each.is_decoy), None):
+            decoys.append((*key, decoy.evalue, decoy.is_mutated, json.dumps(decoy.places)))
+    for model, rows in (
+        (QueryRow, queries),
+        (HitRow, hits),
+        (HitPlace, places),
+        (DecoyHit, decoys),
+    ):
+        insert_rows(session, model, rows)
+    return {place[3] for place in places}
+
+
+def _hit_keys(store: Store, query: Select[Any]) -> NDArray[np.void]:
+    with store.read() as session:
+        rows = session.connection().execute(query.execution_options(yield_per=_ROWS_AT_A_TIME))
+        return np.fromiter(map(tuple, rows), HIT_KEYS)
+
+
+def target_keys(store: Store, analysis_id: int) -> NDArray[np.void]:
+    """Every hit as `HIT_KEYS`, in order."""
+    hit = HitRow
+    query = select(hit.position, hit.rank, hit.evalue, hit.is_mutated)
+    return _hit_keys(
+        store, query.filter_by(analysis_id=analysis_id).order_by(hit.position, hit.rank)
+    )
+
+
+def decoy_keys(store: Store, analysis_id: int) -> NDArray[np.void]:
+    """Each query's best decoy hit as `HIT_KEYS`, in order."""
+    hit = DecoyHit
+    query = select(hit.position, literal(1), hit.evalue, hit.is_mutated)
+    return _hit_keys(store, query.filter_by(analysis_id=analysis_id).order_by(hit.position))
+
+
+def target_evidence(store: Store, analysis_id: int) -> Iterator[tuple[int, Evidence]]:
+    """Each query's position and first hit."""
+    place, hit = HitPlace, HitRow
+    query = (
+        select(place.position, hit.evalue, place.protein, place.start, place.end, place.matched)
+        .join(hit, (hit.analysis_id == analysis_id) & (hit.position == place.position))
+        .where(place.analysis_id == analysis_id, place.rank == 1, hit.rank == 1)
+        .order_by(place.position, place.protein, place.start)
+    )
+    with store.read() as session:
+        rows = session.connection().execute(query.execution_options(yield_per=_ROWS_AT_A_TIME))
+        for (position, evalue), group in groupby(rows, key=lambda row: row[:2]):
+            yield position, Evidence(tuple([Place(*row[2:]) for row in group]), evalue)
+
+
+def decoy_evidence(store: Store, analysis_id: int) -> Iterator[tuple[int, Evidence]]:
+    """Each query's position and best decoy hit."""
+    query = select(DecoyHit.position, DecoyHit.evalue, DecoyHit.places)
+    query = query.filter_by(analysis_id=analysis_id).order_by(DecoyHit.position)
+    with store.read() as session:
+        rows = session.connection().execute(query.execution_options(yield_per=_ROWS_AT_A_TIME))
+        for position, evalue, places in rows:
+            yield (
+                position,
+                Evidence(tuple([Place(*each) for each in json.loads(places)]), evalue, True),
+            )
+
+
+def save_q_values(
+    session: Session, analysis_id: int, keys: NDArray[np.void], q_values: NDArray[np.float64]
+) -> None:
+    """Give the hits with these `HIT_KEYS` their q-values."""
+    connection = session.connection()
+    for start in range(0, len(keys), _ROWS_AT_A_TIME):
+        part = slice(start, start + _ROWS_AT_A_TIME)
+        columns = tuple(each[part].tolist() for each in (q_values, keys["position"], keys["rank"]))
+        if connection.dialect.name == "sqlite":
+            change = "UPDATE hits SET q_value = ? WHERE position = ? AND rank = ?"
+            values: Any = list(zip(*columns, strict=True))
+        else:  # one statement, not a round trip for each row
+            change = (
+                "UPDATE hits SET q_value = new.q_value "
+                "FROM unnest(%s::float8[], %s::int[], %s::int[]) AS new (q_value, position, rank) "
+                "WHERE hits.position = new.position AND hits.rank = new.rank"
+            )
+            values = columns
+        connection.exec_driver_sql(f"{change} AND analysis_id = {analysis_id:d}", values)
+
+
+def save_groups(session: Session, analysis_id: int, groups: Sequence[ProteinGroup]) -> None:
+    """Save protein groups, ranked in this order."""
+    ranked = list(enumerate(groups, start=1))
+    rows = [
+        (
+            analysis_id,
+            rank,
+            g.protein,
+            g.score,
+            g.q_value,
+            g.coverage,
+            g.peptide_count,
+            g.query_count,
+        )
+        for rank, g in ranked
+    ]
+    insert_rows(session, ProteinGroupRow, rows)
+    members = [(analysis_id, rank, number) for rank, group in ranked for number in group.members]
+    insert_rows(session, GroupMember, members)
+
+
+def count_queries(store: Store, analysis_id: int) -> dict[str | None, int]:
+    """How many queries were skipped for each reason; the key None counts those that were not."""
+    query = select(QueryRow.skip_reason, func.count()).filter_by(analysis_id=analysis_id)
+    with store.read() as session:
+        return dict(session.execute(query.group_by(QueryRow.skip_reason)).all())
