@@ -18,7 +18,7 @@ from audens.spectra.instrument import INSTRUMENTS
 from benchmarks.common import SHARED, print_table
 
 FILES = {"orbitrap": "high_*", "tof": "mid_*", "iontrap": "low_*"}
-SPECTRA = {"audens": 1200, "core": 600, "symdiff": 600}
+SPECTRA = {"audens": 800, "core": 500, "symdiff": 500}
 
 # Tuning leaves an option at 0 off, so it starts from the paper's values with the additions on.
 SHARED_START = {"preset": "paper", "precursor_candidates": 3, "monoisotopic_correction": True}

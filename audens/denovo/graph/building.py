@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.denovo.graph.paths import Graph, Table
-from audens.denovo.graph.sites import UNMEASURED, Evidence, Sites, site_overlaps, site_scores
+from audens.denovo.graph.sites import UNMEASURED, Evidence, Sites, site_overlaps, without_repeats
 from audens.denovo.graph.steps import Place, StepModel, Window, step_scores
 from audens.kernels import kernel
 
@@ -40,11 +40,12 @@ def build_graph(
     )
     is_left = sites.mass_da <= evidence.mirror_da
     is_left[:2] = True, False
+    counted = without_repeats(sites, window.reach_da)
     graph = Graph(
         is_left,
-        site_scores(sites, window.reach_da),
+        counted.value.sum(axis=1),
         _steps_between(sites.mass_da, step_scores(model, window), window.bin_da),
-        site_overlaps(sites, window.reach_da),
+        site_overlaps(counted, window.reach_da),
     )
     return SpectrumGraph(graph, sites, origin, model, window)
 

@@ -35,7 +35,7 @@ class DecompositionTable:
         np.cumsum(np.isfinite(self.best), out=self._feasible_below[1:])
 
     def compositions(self, low: int, high: int, limit: int) -> list[list[int]]:
-        """Up to `limit` compositions with a mass from `low` to `high`, as rising residue numbers."""
+        """Up to `limit` compositions of a mass from `low` to `high`, as rising residue numbers."""
         return _compositions(self._masses, self._feasible_below, low, high, limit)
 
     def best_composition(self, mass: int) -> list[int]:

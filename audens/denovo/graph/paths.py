@@ -125,6 +125,17 @@ def best_score(graph: Graph, forward: Table) -> float:
 
 
 @kernel
+def _floor_for(forward: Table, step: Table, count: int) -> float:
+    """A score that at least `count` paths reach: that of the best path to `count` last states."""
+    best = [-np.inf] * count
+    for new in range(len(step)):
+        for other in range(new):
+            if forward[new, other] + step[new, other] > best[0]:
+                heapq.heapreplace(best, forward[new, other] + step[new, other])
+    return best[0]
+
+
+@kernel
 def _trace_back(
     graph: Graph, forward: Table, count: int, floor: float
 ) -> list[tuple[float, list[int]]]:
@@ -134,6 +145,7 @@ def _trace_back(
     A branch is (score lost, state, trail); a trail is a linked list of the vertices left behind.
     """
     is_left, _, step, _ = graph
+    floor = max(floor, _floor_for(forward, step, count))
     branches = [
         (-(forward[new, other] + step[new, other]), new, other, 0)
         for new in range(len(is_left))

@@ -133,26 +133,23 @@ def same_mass(peak: int, mz: float, other_peak: int, other_mz: float, window_da:
 
 
 @kernel
-def site_scores(sites: Sites, window_da: float) -> NDArray[np.float64]:
-    """The summed values of each site. A mass that two of its ions explain keeps the larger."""
-    peak, ion_mz, value = sites.peak, sites.ion_mz, sites.value
-    scores = np.zeros(len(peak))
+def without_repeats(sites: Sites, window_da: float) -> Sites:
+    """Where two ions of one site explain the same mass, only the larger keeps its value."""
+    mass_da, ion_mz, peak, value = sites
+    value = value.copy()
     for site in range(len(peak)):
         for ion in range(peak.shape[1]):
-            scores[site] += value[site, ion]
             for other in range(ion):
-                if same_mass(
-                    peak[site, ion], ion_mz[site, ion], peak[site, other], ion_mz[site, other],
-                    window_da,
-                ):  # fmt: skip
-                    scores[site] -= _lesser(value[site, ion], value[site, other])
-                    break
-    return scores
+                mz, other_mz = ion_mz[site, ion], ion_mz[site, other]
+                if same_mass(peak[site, ion], mz, peak[site, other], other_mz, window_da):
+                    is_lesser = abs(value[site, ion]) <= abs(value[site, other])
+                    value[site, ion if is_lesser else other] = 0.0
+    return Sites(mass_da, ion_mz, peak, value)
 
 
 @kernel
 def site_overlaps(sites: Sites, window_da: float) -> NDArray[np.float64]:
-    """For each two sites, the value that their scores count twice."""
+    """For each two sites, the lesser value of each mass that both explain."""
     ion_count = sites.peak.shape[1]
     peak, ion_mz, value = sites.peak.ravel(), sites.ion_mz.ravel(), sites.value.ravel()
     overlaps = np.zeros((len(sites.peak), len(sites.peak)))
@@ -160,12 +157,7 @@ def site_overlaps(sites: Sites, window_da: float) -> NDArray[np.float64]:
     for position, one in enumerate(valued):
         for other in valued[:position]:
             if same_mass(peak[one], ion_mz[one], peak[other], ion_mz[other], window_da):
-                twice = _lesser(value[one], value[other])
+                twice = value[one] if abs(value[one]) < abs(value[other]) else value[other]
                 overlaps[one // ion_count, other // ion_count] += twice
                 overlaps[other // ion_count, one // ion_count] += twice
     return overlaps
-
-
-@inline_kernel
-def _lesser(one: float, other: float) -> float:
-    return one if abs(one) < abs(other) else other

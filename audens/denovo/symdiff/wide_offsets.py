@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from audens.denovo.graph.building import SpectrumGraph
 from audens.denovo.graph.paths import Graph, Table
-from audens.denovo.graph.sites import Sites, same_mass
+from audens.denovo.graph.sites import Sites, same_mass, without_repeats
 from audens.kernels import kernel
 
 
@@ -28,11 +28,12 @@ def remember_neighbours(built: SpectrumGraph) -> SpectrumGraph:
 
     follows = (before[:, None] == site) | (site[:, None] == before)
     pairs = np.ix_(site, site)
+    window_da = built.window.reach_da
     graph = Graph(
         is_left[site],
         score[site],
         np.where(follows | ~same_side[pairs], step[pairs], -np.inf),
-        _overlaps(built.sites, site, before, overlap, built.window.reach_da),
+        _overlaps(without_repeats(built.sites, window_da), site, before, overlap, window_da),
     )
     return replace(built, graph=graph, sites=built.sites.take(site))
 
@@ -66,10 +67,8 @@ def _counted(sites: Sites, new: int, earlier: tuple[int, int, int], window_da: f
         largest = 0.0
         for old in earlier:
             for other in range(peak.shape[1]):
-                if same_mass(
-                    peak[new, ion], ion_mz[new, ion], peak[old, other], ion_mz[old, other],
-                    window_da,
-                ):  # fmt: skip
+                mz, other_mz = ion_mz[new, ion], ion_mz[old, other]
+                if same_mass(peak[new, ion], mz, peak[old, other], other_mz, window_da):
                     largest = max(largest, abs(value[old, other]))
         total += np.sign(value[new, ion]) * min(largest, abs(value[new, ion]))
     return total
