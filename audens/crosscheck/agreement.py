@@ -89,7 +89,7 @@ def align(call: Peptide, other: Peptide, tolerance_da: float) -> list[Block]:
             range(i, stop_i),
             range(j, stop_j),
             stop_i - i == stop_j - j == 1 and is_same(i, j),
-            abs(sum(ours[i:stop_i]) - sum(theirs[j:stop_j])) < 2 * tolerance_da,
+            abs(sum(ours[i:stop_i]) - sum(theirs[j:stop_j])) < tolerance_da,
         )
         for (i, j), (stop_i, stop_j) in pairwise(dict.fromkeys(cuts))
     ]

@@ -65,7 +65,7 @@ def read(source: Source) -> Iterator[Protein]:
 
 def _refuse_nucleotides(head: str) -> None:
     start = head.find(">")
-    sample = re.sub(r"^\s*[>;#].*", "", head[start : start + 100_000], flags=re.M)
+    sample = re.sub(r"^[ \t]*[>;#].*", "", head[start : start + 100_000], flags=re.M)
     letters = sample.translate(_WITHOUT_SPACING).upper()
     nucleotides = sum(map(letters.count, "ACGTUN"))
     if len(letters) >= _FEWEST_LETTERS_TO_JUDGE and nucleotides >= _NUCLEOTIDE_SHARE * len(letters):

@@ -77,7 +77,8 @@ def by_mass(mass_da: float, site: str) -> Modification:
     """The modification of this mass on a letter, `N_TERM` or `C_TERM`; named if it is usual."""
     if abs(mass_da) > LARGEST_SHIFT_DA:
         raise AudensError(f"a mass shift may be at most {LARGEST_SHIFT_DA:g} Da")
-    return _known_shift(mass_da, site) or Modification.of_mass(mass_da)
+    known = _known_shift(mass_da, site) if site != "X" else None  # a gap has no name
+    return known or Modification.of_mass(mass_da)
 
 
 @lru_cache(maxsize=4096)
@@ -177,18 +178,12 @@ def parse(text: str) -> Peptide | None:
             is_past_end = bool(letters)
         else:
             note, position = token[token.lastgroup or 0], len(letters) + is_past_end
-            placed.append((position, _noted(note, site_at(letters, position))))
+            placed.append((position, by_text(note, site_at(letters, position))))
     return build(letters, placed)
 
 
 def _without_end_marks(letters: str) -> str:
     return letters.removeprefix(N_TERM).removesuffix(C_TERM)
-
-
-def _noted(note: str, site: str) -> Modification:
-    if site == "X" and re.fullmatch(rf"\+?{_NUMBER}", note, re.ASCII):
-        return Modification.of_mass(by_mass(float(note), site).mass_da)  # a gap has no name
-    return by_text(note, site)
 
 
 def unknown_names(peptide: Peptide) -> list[str]:

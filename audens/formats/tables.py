@@ -14,7 +14,7 @@ from audens.formats import values
 from audens.formats.source import Source
 
 MAX_LINES_ABOVE_HEADER = 200
-_DELIMITERS = "\t,;|"
+_DELIMITERS = "\t,;"
 # With the apostrophes, a text that looks guarded already is guarded again and so reads back whole.
 _FORMULA = re.compile(r"[' ]*[=+\-@\t\r]")
 
@@ -35,14 +35,14 @@ def column_key(name: str) -> str:
 
 
 @cache
-def column_keys(names: str) -> tuple[str, ...]:
-    """The keys of a column's alternative names, written `scan|scan number`."""
-    return tuple(column_key(name) for name in names.split("|") if name)
+def column_keys(names: str) -> tuple[tuple[str, str], ...]:
+    """Key and name for each of a column's alternative names, written `scan|scan number`."""
+    return tuple((column_key(name), name) for name in names.split("|") if name)
 
 
 def has_column(keys: Collection[str], names: str) -> bool:
     """Whether a header has a column under any of these names."""
-    return any(key in keys for key in column_keys(names))
+    return any(key in keys for key, _ in column_keys(names))
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,25 +80,24 @@ class Row:
     def __init__(self, cells: list[str], positions: dict[str, int]) -> None:
         self.cells, self.positions = cells, positions
 
-    def text(self, names: str) -> str:
-        """The first of these columns that is filled, without a spreadsheet's text guard."""
-        for key in column_keys(names):
+    def _filled(self, names: str) -> tuple[str, str]:
+        for key, name in column_keys(names):
             at = self.positions.get(key, len(self.cells))
             if at < len(self.cells) and (cell := self.cells[at].strip()):
-                return unguarded(cell)
-        return ""
+                return cell, name
+        return "", ""
 
-    def number(self, names: str) -> float | None:
-        text = self.text(names)
-        return values.number(text, self._name(names)) if text else None
+    def text(self, names: str) -> str:
+        """The first of these columns that is filled, without a spreadsheet's text guard."""
+        return unguarded(self._filled(names)[0]) if names else ""
+
+    def number(self, names: str, unit: str = "") -> float | None:
+        text, name = self._filled(names)
+        return values.number(text.removesuffix(unit), f"column {name!r}") if text else None
 
     def integer(self, names: str) -> int | None:
-        text = self.text(names)
-        return values.integer(text, self._name(names)) if text else None
-
-    @staticmethod
-    def _name(names: str) -> str:
-        return f"column {names.partition('|')[0]!r}"
+        text, name = self._filled(names)
+        return values.integer(text, f"column {name!r}") if text else None
 
 
 def rows(source: Source, header: Header) -> Iterator[Row]:
@@ -117,8 +116,11 @@ def rows(source: Source, header: Header) -> Iterator[Row]:
             if any(map(str.strip, cells[len(names) :])):
                 hint = f"a cell that holds {header.delimiter!r} must be in quotes"
                 raise AudensError(f"{len(cells)} cells under {header.width} columns; {hint}")
-            # Editors and some writers drop empty cells at the end of a row.
-            if len(cells) < (fewest_filled if source.ends_mid_line else (header.width + 1) // 2):
+            # Empty cells at the end of a row get dropped, above all by editors that trim tabs.
+            is_trimmed = header.delimiter == "\t" and not source.ends_mid_line
+            if len(cells) < (
+                min(fewest_filled, header.width // 2) if is_trimmed else fewest_filled
+            ):
                 raise AudensError(
                     f"{len(cells)} cells under {header.width} columns; is it cut off?"
                 )

@@ -100,10 +100,10 @@ def _peptide(hit: Element, declared: _Declared, calculated_da: float | None) -> 
         shift_da = declared.get((site, round(total_da, 2)), total_da - RESIDUE_MASS.get(site, 0))
         placed[position] = notation.by_mass(shift_da, site)
     totals = {
-        (position, site): total_da
+        (position, site): end_da
         for info in below(hit, "modification_info")
         for position, site in ((0, notation.N_TERM), (len(letters) + 1, notation.C_TERM))
-        if (total_da := values.number(info.get(f"mod_{site}term_mass"), "the terminal mass"))
+        if (end_da := values.number(info.get(f"mod_{site}term_mass"), "the terminal mass"))
     }
 
     def with_ends(include_end_group: bool) -> Peptide | None:

@@ -24,22 +24,21 @@ def read(source: Source, heading: Heading) -> Iterator[Reported]:
     named = layout.file_above and re.search(layout.file_above, source.head[:20_000], re.M)
     for row in tables.rows(source, header):
         written = row.text(layout.peptide)
-        if written.lower() in values.MISSING and written != "NA":
+        if written.lower() in values.MISSING:
             continue
-        reported = Reported(
+        yield Reported(
             _reference(row, layout, named[1].strip() if named else None),
             notation.parse(layout.spell(written, row)),
             row.number(layout.calculated_mass),
             row.integer(layout.rank),
             _score(row, layout),
-            _probability(row.number(layout.confidence), layout.scale),
+            _probability(row.number(layout.confidence, _unit(layout)), layout.scale),
             _residue_confidence(row, layout),
             row.number(layout.q_value),
             row.text(layout.decoy).lower() in (layout.decoy_marks or _TRUE) or None,
             tuple(name for name in re.split(r"[;,] ?", row.text(layout.proteins)) if name),
             row.text(layout.multi_sequence),
         )
-        yield reported
 
 
 def _recognise(head: str) -> tuple[Layout, Header]:
@@ -55,7 +54,7 @@ def _recognise(head: str) -> tuple[Layout, Header]:
 
 def _reference(row: Row, layout: Layout, file: str | None) -> SpectrumReference:
     scan, title = row.text(layout.scan), row.text(layout.title)
-    if re.fullmatch(r"[1-9]\d{0,2}(?:\.(?!000)|,)\d{3}", scan):
+    if re.fullmatch(r"[1-9]\d{0,2}[.,\s]\d{3}", scan):
         raise AudensError(f"the scan {scan} is ambiguous; write it without separators")
     scans = values.scans(scan)
     if scan and not title and (not scans or "=" in scan):
@@ -83,9 +82,13 @@ def _fraction(scan: str, row: Row) -> str | None:
     return prefix[1] if prefix else row.text("Fraction") or None
 
 
+def _unit(layout: Layout) -> str:
+    return "%" if layout.scale == "%" else ""
+
+
 def _score(row: Row, layout: Layout) -> float | None:
     expect = row.number(layout.expect)
-    return row.number(layout.score) if expect is None else minus_log10(expect)
+    return row.number(layout.score, _unit(layout)) if expect is None else minus_log10(expect)
 
 
 def _probability(value: float | None, scale: Scale) -> float | None:

@@ -48,11 +48,12 @@ def _numpress(data: bytes, scheme: str, count: int) -> NDArray[np.float64]:
     import pynumpress
 
     check_peak_count(len(data) // _BYTES_PER_PEAK)
-    padding, gains = (b"", (0,)) if scheme == "slof" else (b"\x88" * 8, (9, 16))
-    if (scheme != "pic" and len(data) < 10) or (scheme == "slof" and len(data) % 2):
+    padding = b"" if scheme == "slof" else b"\x88" * 8
+    if len(data) < (1 if scheme == "pic" else 10) or (scheme == "slof" and len(data) % 2):
         raise ValueError("its numpress data is cut off")
     decoder = getattr(pynumpress, f"decode_{scheme}")
     decoded = np.asarray(decoder(np.frombuffer(data + padding, np.uint8).copy()), np.float64)
-    if len(decoded) - count not in gains:
+    may_end_short = padding and (count == 1 or data[-1] % 16 == 0)
+    if len(decoded) - count not in (2 * len(padding), 9 if may_end_short else None):
         raise ValueError(f"its numpress data does not hold {count} values")
     return decoded[:count]

@@ -19,6 +19,7 @@ from audens.spectra.spectrum import Spectrum
 MAX_PEAKS = 2_000_000
 
 _END_OF_NUMBERS = re.compile(r"\n(?![0-9\n])")
+_NUMERIC_KEY = re.compile(r"\d[\w/]*=")  # a header that looks like a peak: 1/K0=0.93
 _FEW_LINES = 8  # below this, NumPy's parser costs more to start than it saves
 
 
@@ -60,7 +61,7 @@ class Entry:
         pairs = []
         for number, line in enumerate(lines, source.line):
             source.line = number
-            if line.strip():
+            if line.strip() and not _NUMERIC_KEY.match(line):
                 pairs.append(peak(fields(line)))
         self.add_peaks(np.array(pairs).reshape(-1, 2))
 

@@ -18,17 +18,19 @@ def read(source: Source) -> Iterator[Entry]:
     """MW is never used: some writers put the mass there and others the m/z."""
     entry: Entry | None = None
     stated_peaks = None
+    is_edited = False  # peaks were taken out and the counts left, so they prove nothing
     for text in lines_and_peak_runs(source):
         if text[0].isdigit() and entry:
             if ";" in text:  # several peaks on a line
-                text = re.sub(r";(?=.*\d)", "\n", _ANNOTATION.sub("", text))
+                text = re.sub(r";(?= *[\d.]++\s+\d)", "\n", _ANNOTATION.sub("", text))
             entry.add_peak_lines(text, source)
             continue
         name, _, value = text.partition(":")
         key, value = column_key(name), value.strip()
         if key == "name":
             if entry:
-                yield _complete(entry, stated_peaks, source)
+                is_edited |= _lacks_peaks(entry, stated_peaks)
+                yield entry
             charge = re.search(r"/(\d{1,2})(?!\d)", value)
             entry = Entry(
                 title=value, charges=values.charges(charge and charge[1]), line=source.line
@@ -42,7 +44,9 @@ def read(source: Source) -> Iterator[Entry]:
         elif entry:
             _set(entry, key, value)
     if entry:
-        yield _complete(entry, stated_peaks, source)
+        if _lacks_peaks(entry, stated_peaks) and not is_edited:
+            raise AudensError(f"cut off: the spectrum begun on line {entry.line} lacks peaks")
+        yield entry
 
 
 def _set(entry: Entry, key: str, value: str) -> None:
@@ -56,10 +60,7 @@ def _set(entry: Entry, key: str, value: str) -> None:
         entry.retention_s = values.seconds(value)
 
 
-def _complete(entry: Entry, stated_peaks: int | None, source: Source) -> Entry:
-    """Edited libraries keep the old count, so too few peaks matter only at a break."""
+def _lacks_peaks(entry: Entry, stated_peaks: int | None) -> bool:
     if stated_peaks is None:
         raise AudensError(f"the spectrum begun on line {entry.line} has no Num peaks")
-    if entry.peak_count < stated_peaks and (source.ends_mid_line or not entry.peak_count):
-        raise AudensError(f"cut off: the spectrum begun on line {entry.line} lacks peaks")
-    return entry
+    return entry.peak_count < stated_peaks
