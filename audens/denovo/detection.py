@@ -96,7 +96,7 @@ def _fragment_scatter_da(tallest: list[Floats], modifications: Modifications) ->
     ]
     # A few spectra are easily taken for the class in the middle, which is also the rarest.
     is_tof = (scatters > _LARGEST_SCATTER_DA["orbitrap"]) & (scatters <= _LARGEST_SCATTER_DA["tof"])
-    return float(scatters[(np.max(likelihoods, axis=0) - 3 * is_tof).argmax()])
+    return float(scatters[(np.max(likelihoods, axis=0) - is_tof).argmax()])
 
 
 def _fragment_tolerance(kind: str, scatter_da: float) -> Tolerance:
