@@ -136,9 +136,8 @@ def precursor_error(header: SpectrumHeader, match: Match, is_rough: bool) -> flo
     if error_mz <= window_mz:
         return error_mz
     for charge in (reference.charge,) if reference.charge else header.charges or _GUESSED_CHARGES:
-        steps = round(error_mz * abs(charge) / ISOTOPE_STEP)
-        isotope_mz = steps * ISOTOPE_STEP / abs(charge)
-        if steps <= MOST_ISOTOPE_STEPS and abs(error_mz - isotope_mz) <= window_mz:
+        step_mz = ISOTOPE_STEP / abs(charge)
+        if any(abs(error_mz - n * step_mz) <= window_mz for n in range(1, MOST_ISOTOPE_STEPS + 1)):
             return error_mz
         if (is_rough or reference.precursor_is_estimate) and is_near(
             neutral_mass(reference.precursor_mz, charge), neutral_mass(measured_mz, charge)

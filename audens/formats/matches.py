@@ -87,7 +87,7 @@ def read_matches(path: Path | str, kind: Kind | None = None) -> MatchFile:
         matches,
         source,
         tuple(warnings),
-        len(rows),
+        len(rows) + heading.blank_rows,
         usable[0][1],
     )
 

@@ -15,7 +15,8 @@ from pathlib import Path
 from audens.errors import AudensError, FileError
 
 MAX_LINE_CHARACTERS = 10_000_000
-MAX_EXPANSION = 250  # real files expand 3 to 30 times; gzip can reach 1030
+_USUAL_EXPANSION = 30
+MAX_EXPANSION = 250  # gzip can reach 1030
 UNCHECKED_EXPANSION_BYTES = 32 << 20
 _CHUNK_BYTES = 1 << 20
 
@@ -76,12 +77,18 @@ class Source:
         if not self._file.peek(2).startswith(b"\x1f\x8b"):
             yield from iter(lambda: self._file.read(_CHUNK_BYTES), b"")
             return
-        stream, size = gzip.GzipFile(fileobj=self._file), 0
+        stream, size, held = gzip.GzipFile(fileobj=self._file), 0, []
         while chunk := stream.read(_CHUNK_BYTES):
             size += len(chunk)
-            if size > UNCHECKED_EXPANSION_BYTES and size > MAX_EXPANSION * self._file.tell():
+            expansion = size / self._file.tell() if self._file.seekable() else 1
+            if size > UNCHECKED_EXPANSION_BYTES and expansion > MAX_EXPANSION:
                 raise AudensError(f"expands more than {MAX_EXPANSION} times; unpack it first")
-            yield chunk
+            # Suspect data waits for the verdict, so that no time goes into parsing it.
+            held.append(chunk)
+            if expansion < _USUAL_EXPANSION or size > UNCHECKED_EXPANSION_BYTES:
+                yield from held
+                held.clear()
+        yield from held
 
     def _decoded(self) -> Iterator[str]:
         chunks = self._bytes()

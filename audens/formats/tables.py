@@ -49,7 +49,7 @@ def has_column(keys: Collection[str], names: str) -> bool:
 class Header:
     """The line that names a table's columns."""
 
-    line: int
+    line: int  # 0 if the table has none
     delimiter: str
     positions: dict[str, int]  # by column key
     width: int
@@ -70,6 +70,12 @@ def candidate_headers(head: str) -> Iterator[Header]:
 def find_header(head: str, fits: Callable[[Collection[str]], bool]) -> Header | None:
     """The first line whose column keys `fits` accepts; titles and comments may stand above it."""
     return next((header for header in candidate_headers(head) if fits(header.positions)), None)
+
+
+def implied_header(head: str, *names: str) -> Header | None:
+    """For a table that has no header and begins with a number and a sequence."""
+    first = re.match(r"\s*(?:F\d+:)?\d+([\t,; ]) *[A-Z\[(][^\s,;]*[ \t]*$", head, re.M)
+    return first and Header(0, first[1], {name: at for at, name in enumerate(names)}, len(names))
 
 
 class Row:
@@ -102,10 +108,11 @@ class Row:
 
 def rows(source: Source, header: Header) -> Iterator[Row]:
     """The rows below a header, without blank rows, comments and repeats of the header."""
-    lines = (line + "\n" for line in islice(source.lines(), header.line - 1, None))
+    lines = (line + "\n" for line in islice(source.lines(), max(header.line - 1, 0), None))
     reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True)
     try:
-        names, fewest_filled = next(reader), header.width
+        names = next(reader) if header.line else list(header.positions)
+        fewest_filled = header.width
         for cells in reader:
             if not any(map(str.strip, cells)) or cells == names:
                 continue

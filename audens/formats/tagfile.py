@@ -24,9 +24,7 @@ def _named_texts(source: Source) -> Iterator[tuple[str, str]]:
     if re.search(r"^[ \t]*>", source.head, re.M):
         for title, body in fasta.entries(source):
             yield "".join(title.split()[:1]), "".join(body.split()).removesuffix("*")
-    elif header := tables.find_header(
-        source.head, lambda keys: tables.has_column(keys, _TAG_COLUMN)
-    ):
+    elif header := _header(source.head):
         for row in tables.rows(source, header):
             if text := row.text(_TAG_COLUMN):
                 yield row.text(_QUERY_COLUMN), text
@@ -35,3 +33,8 @@ def _named_texts(source: Source) -> Iterator[tuple[str, str]]:
         for at, text in enumerate(text for text in texts if text and text[0] != "#"):
             if at or text not in _LONE_HEADERS:
                 yield "", text
+
+
+def _header(head: str) -> tables.Header | None:
+    named = tables.find_header(head, lambda keys: tables.has_column(keys, _TAG_COLUMN))
+    return named or tables.implied_header(head, "query", "tag")

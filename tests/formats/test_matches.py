@@ -41,6 +41,15 @@ def test_labels_are_identifications(file):
     assert (read.kind, read.matches[0].reference.index) == ("identifications", 1)
 
 
+@pytest.mark.parametrize("delimiter", "\t,; ")
+def test_scan_and_peptide_need_no_header(file, delimiter):
+    read = read_matches(file(f"7{delimiter}AAK\n9{delimiter}AM[Oxidation]K\n"))
+    assert [(m.reference.scans, m.peptide.letters) for m in read.matches] == [
+        ((7,), "AAK"),
+        ((9,), "AMK"),
+    ]
+
+
 def test_a_folder_of_out_files(file, tmp_path):
     for scan in (7, 8):
         file(IDENTIFICATIONS["Sequest out"].replace(".7.7.", f".{scan}.{scan}."), f"{scan}.out")
@@ -163,6 +172,17 @@ def test_terminal_masses_in_pepxml(file, ends, real):
     assert str(read_matches(file(pepxml(hit))).first) == real
 
 
+def test_a_variable_modification_on_top_of_a_fixed_terminal_one(file):
+    text = IDENTIFICATIONS["SQT"].replace("K.ACM", "K.n[42.0106]ACM").replace("525.7", "595.258")
+    read = read_matches(file("H\tStaticMod\t+nt=28.031300\n" + text))
+    assert str(read.first) == f"[+28.0313][Acetyl]-{PEPTIDE}"
+
+
+def test_unanswered_rows_count_but_give_no_call(file):
+    read = read_matches(file(CALLS["DeepNovo tab"] + "8\t\t\t\n"))
+    assert (read.count, len(read.matches)) == (2, 1)
+
+
 def test_q_values_from_decoys_after_competition(file):
     text = "scan,peptide,score,protein\n1,AAK,9,P1\n2,ADK,8,P1;DECOY_P2\n3,AEK,7,rev_P1\n"
     read = read_matches(file(text + "4,AFK,2,DECOY_P3\n4,AGK,6,P3\n5,AHK,5,P4\n"))
@@ -230,6 +250,12 @@ def test_unsequenced_stretches_become_gaps(file):
     assert read_matches(file(partial)).first.mass_da == pytest.approx(524.2087, abs=0.002)
     bracketed = CALLS["Lutefisk"].replace("ACmK", "[231.07]m[GA]")
     assert str(read_matches(file(bracketed)).first) == "X[+231.0700]M[Oxidation]X[+128.0586]"
+
+
+def test_index_rank_and_peptide_are_calls_unless_a_search_shows(file):
+    read = read_matches(file("index,rank,peptide\n0,1,A[258.1]K\n"))
+    assert (read.kind, read.first.letters) == ("calls", "AXK")
+    assert read_matches(file("index,rank,peptide,q_value\n0,1,AK,0\n")).kind == "identifications"
 
 
 def test_the_kind_can_be_overruled(file):

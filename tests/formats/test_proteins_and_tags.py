@@ -62,6 +62,7 @@ def test_what_is_no_protein_database(file, text, problem):
         ("tag\nV(N|GG)K\n[258.1]AK\n", ["V(N|GG)K", "[258.1]AK"]),
         ("query\ttag\n7\tV(N|GG)K\nb\t[258.1]AK\n", ["7", "b"]),
         ("My tags\n\nTag;Query\nV(N|GG)K;7\n;\n[258.1]AK;b\n", ["7", "b"]),
+        ("7\tV(N|GG)K\nb\t[258.1]AK\n", ["7", "b"]),
         (">7 first\nV(N|\nGG)K\n>b\n[258.1]AK\n", ["7", "b"]),
     ],
 )

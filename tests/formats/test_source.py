@@ -94,6 +94,11 @@ def test_the_limit_on_decompressed_size(file):
         list(read_spectra(file(bomb)))
 
 
+def test_a_small_file_may_expand_by_any_factor(file):
+    text = f"#{' ' * 3_000_000}\n"
+    assert len(list(read_spectra(file(gzip.compress((SPECTRA["MGF"] + text).encode() * 2))))) == 2
+
+
 def test_the_limit_on_peaks(file, monkeypatch):
     bomb = zlib.compress(bytes(17 * entry.MAX_PEAKS), 1), (1000523, 1000574)
     with pytest.raises(FileError, match="at most 2,000,000 peaks"):

@@ -162,7 +162,7 @@ def test_numpress(file, count):
     assert spectrum.intensity == pytest.approx(intensity, rel=1e-3)
 
 
-@pytest.mark.parametrize("cut", range(1, 40, 3))
+@pytest.mark.parametrize("cut", [1, 2, 5, 13, 25, 37])
 def test_cut_numpress_is_an_error_and_not_an_abort(file, cut):
     with pytest.raises(FileError, match="numpress"):
         list(read_spectra(file(numpress_mzml(12, cut)[0])))

@@ -167,7 +167,7 @@ _PLAIN_PEPTIDE = "proforma|peptidoform|modified peptide|modified sequence|peptid
 _PLAIN_PEPTIDE += "peptide sequence|seq"
 _PLAIN_SCAN = "scan|scans|scan number|scan num|scan no|scan nr|scan id|first scan"
 _PLAIN_TITLE = "title|spectrum title|spectrum|spectrum id|native id"
-_PLAIN = Layout(
+PLAIN = Layout(
     "table",
     "table",
     "identifications",
@@ -177,7 +177,7 @@ _PLAIN = Layout(
     scan=_PLAIN_SCAN,
     index="index|spectrum index",
     title=_PLAIN_TITLE,
-    mz="precursor_mz|m/z|precursor|pepmass",
+    mz="precursor_mz|m/z|precursor",
     charge="charge|z|precursor_charge",
     retention="retention_s",
     rank="rank",
@@ -306,16 +306,17 @@ LAYOUTS = (
     _COMET,
     replace(_CRUX, format="Comet txt", tool="Comet", marks=(*_CRUX.marks, "e-value")),
     _CRUX,
+    replace(PLAIN, marks=(*PLAIN.marks, "q_value|proteins|protein|is_decoy")),  # never our calls
     replace(
-        _PLAIN,
+        PLAIN,
         format="Audens calls",
         tool="Audens",
         kind="calls",
-        marks=("index", "rank", "peptide", "multi_sequence|residue_confidence"),
+        marks=("index", "rank", "peptide"),
         spell=_spell_audens,
         expect="",
         residue_confidence="residue_confidence",
         multi_sequence="multi_sequence",
     ),
-    _PLAIN,
+    PLAIN,
 )

@@ -96,6 +96,7 @@ class _Section:
             )
         row = {n: c for n, c in zip(self._names, cells, strict=False) if c not in ("", "null")}
         if "sequence" not in row and "proforma" not in row:
+            self._heading.blank_rows += 1
             return
         if self._is_first_row:  # Casanovo can search a database too, and then names proteins
             is_de_novo = _DE_NOVO_TOOLS.search(self._heading.tool) and "accession" not in row

@@ -27,6 +27,7 @@ class Heading:
     kind: Kind = "identifications"
     fixed: list[ModificationRule] = field(default_factory=list)
     decoy_prefix: str = ""
+    blank_rows: int = 0  # rows for spectra that the tool left unanswered
 
     def declare_fixed(self, modification: Modification, site: str, letters: str = "") -> None:
         """`site` is a letter or a terminus of `notation`; `letters` narrows a terminus."""

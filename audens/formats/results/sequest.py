@@ -16,6 +16,7 @@ from audens.spectra.matches import SpectrumReference
 
 _VARIABLE = re.compile(r"(?:[A-Z]+|[nc]t?)([^\w\s=])[ =]+([+-]?\d+\.?\d*)")  # STY* +80, M#=+16
 _FIXED = re.compile(r"(?<!\S)([A-Z]+)=(\d+\.\d+)")
+_FIXED_END = re.compile(r"(?<!\S)\+([nc])t=([+-]?\d+\.\d+)")
 _PRECURSOR = re.compile(r"\(M\+H\)\+ mass = ([\d.]+).*?(?:\(|, )\+(\d+)[),]")
 _CANDIDATE = re.compile(r"(?:\d+\.\s+)?(\d+)\s*/\s*\d+\s+(?:\d+\s+)?(\d+\.\d+)\s+(.*)")
 
@@ -31,6 +32,8 @@ class _Symbols:
         for symbol, shift in _VARIABLE.findall(line):
             # Sequest closes the N-terminus with ] and opens the C-terminus with [.
             self._shifts[ord(symbol)] = f"{'-' * (symbol == '[')}({float(shift):+f})"
+        for end, shift in _FIXED_END.findall(line):
+            self._heading.declare_fixed(notation.by_mass(float(shift), end), end)
         for letters, mass in _FIXED.findall(line):
             for letter in letters:
                 self._heading.declare_residue_mass(letter, float(mass))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from audens.errors import AudensError
 from audens.formats import notation, tables, values
-from audens.formats.results.layouts import LAYOUTS, Layout, Scale
+from audens.formats.results.layouts import LAYOUTS, PLAIN, Layout, Scale
 from audens.formats.results.reported import Heading, Reported, minus_log10, observed_mz
 from audens.formats.source import Source
 from audens.formats.tables import Header, Row
@@ -25,6 +25,7 @@ def read(source: Source, heading: Heading) -> Iterator[Reported]:
     for row in tables.rows(source, header):
         written = row.text(layout.peptide)
         if written.lower() in values.MISSING:
+            heading.blank_rows += 1
             continue
         yield Reported(
             _reference(row, layout, named[1].strip() if named else None),
@@ -46,6 +47,8 @@ def _recognise(head: str) -> tuple[Layout, Header]:
         for layout in LAYOUTS:
             if all(tables.has_column(header.positions, names) for names in layout.marks):
                 return layout, header
+    if implied := tables.implied_header(head, "scan", "peptide"):
+        return PLAIN, implied
     raise AudensError(
         "is in no format that Audens reads; a plain table needs a header with a `peptide` column "
         "and a `scan`, `index` or `title` column"
