@@ -2,7 +2,6 @@
 
 import random
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 from audens.chemistry.masses import STANDARD_LETTERS
@@ -119,7 +118,12 @@ def store_run(store, inputs, name=RUN_NAME):
     )
 
 
-@cache
+_shared = {}
+
+
 def shared_run(new_database, tmp_path_factory):
     """One run for each database engine, for the tests that leave it as it is."""
-    return store_run(Store(new_database()), write_inputs(tmp_path_factory.mktemp("inputs")))
+    if new_database not in _shared:
+        inputs = write_inputs(tmp_path_factory.mktemp("inputs"))
+        _shared[new_database] = store_run(Store(new_database()), inputs)
+    return _shared[new_database]

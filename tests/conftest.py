@@ -7,6 +7,7 @@ import uuid
 import pytest
 
 from audens.store.connection import Store
+from tests.lab import make_lab
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -51,3 +52,9 @@ def store(new_database):
     store = Store(new_database())
     yield store
     store.close()
+
+
+@pytest.fixture(scope="session")
+def lab(tmp_path_factory):
+    """A small generated experiment."""
+    return make_lab(tmp_path_factory.mktemp("lab"))

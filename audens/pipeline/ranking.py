@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from audens.store import hits as stored
 from audens.store.analyses import finishing
@@ -17,27 +18,37 @@ from audens.tagsearch.statistics import ErrorRates
 _ACCEPTED_Q = 0.01
 
 
-def finish_search(store: Store, search: Analysis, index: ProteinIndex) -> None:
-    """Let each query's best target and decoy compete, and save what follows from the winners."""
-    targets, decoys = stored.target_keys(store, search.id), stored.decoy_keys(store, search.id)
-    decoy_evalue = np.full(search.total, np.inf)
+def compete(
+    targets: NDArray[np.void], decoys: NDArray[np.void], queries: int
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Each target hit's q-value, and for each query whether a target beat its best decoy.
+
+    Both arrays are `HIT_KEYS`. A target that its query's decoy beats has the q-value 1.
+    """
+    decoy_evalue = np.full(queries, np.inf)
     decoy_evalue[decoys["position"]] = decoys["evalue"]
     beats_decoy = targets["evalue"] <= decoy_evalue[targets["position"]]
-    is_winner = beats_decoy & (targets["rank"] == 1)
-    target_won = np.zeros(search.total, bool)
-    target_won[targets["position"][is_winner]] = True
+    target_won = np.zeros(queries, bool)
+    target_won[targets["position"][beats_decoy]] = True
+    winners = np.concatenate(
+        [targets[beats_decoy & (targets["rank"] == 1)], decoys[~target_won[decoys["position"]]]]
+    )
+    rates = ErrorRates(-winners["evalue"], ~target_won[winners["position"]], winners["is_mutated"])
+    q_values = rates.q_values(-targets["evalue"], targets["is_mutated"])
+    return np.where(beats_decoy, q_values, 1.0), target_won
 
-    winners = np.concatenate([targets[is_winner], decoys[~target_won[decoys["position"]]]])
-    is_decoy = ~target_won[winners["position"]]
-    rates = ErrorRates(-winners["evalue"], is_decoy, winners["is_mutated"])
-    q_values = np.where(beats_decoy, rates.q_values(-targets["evalue"], targets["is_mutated"]), 1.0)
+
+def finish_search(store: Store, search: Analysis, index: ProteinIndex) -> None:
+    """Save the q-values and protein groups of a search whose hits are all stored."""
+    targets = stored.target_keys(store, search.id)
+    q_values, target_won = compete(targets, stored.decoy_keys(store, search.id), search.total)
     evidence = chain(
         (each for at, each in stored.target_evidence(store, search.id) if target_won[at]),
         (each for at, each in stored.decoy_evidence(store, search.id) if not target_won[at]),
     )
     groups = group_proteins(evidence, index)
 
-    accepted = targets[is_winner & (q_values <= _ACCEPTED_Q)]
+    accepted = targets[(targets["rank"] == 1) & (q_values <= _ACCEPTED_Q)]
     skipped = stored.count_queries(store, search.id)
     summary = {
         "searched": skipped.pop(None, 0),

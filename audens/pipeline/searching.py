@@ -16,6 +16,7 @@ from audens.pipeline.job import Job
 from audens.pipeline.ranking import finish_search
 from audens.pipeline.reading import run_instrument
 from audens.pipeline.requests import Chemistry, SearchRequest
+from audens.pipeline.workers import Workers
 from audens.spectra.calls import Call
 from audens.spectra.spectrum import Spectrum
 from audens.store.analyses import choose_analysis, digest, saving_batch
@@ -25,7 +26,7 @@ from audens.store.databases import keep_proteins
 from audens.store.hits import Answer, save_answers
 from audens.store.models import Analysis, Json, Kind
 from audens.store.spectra import load_spectra
-from audens.tagsearch.records import Query
+from audens.tagsearch.records import Hit, Query
 from audens.tagsearch.search import search_tags, skip_reason
 from audens.tagsearch.settings import SearchSettings
 
@@ -60,15 +61,30 @@ def tag_settings(request: SearchRequest, chemistry: Chemistry, count: int) -> Se
     return search_settings(request, chemistry, thorough=count <= _FEW_TAGS)
 
 
+def _search_queries(
+    source: IndexSource, settings: SearchSettings, queries: Sequence[Query]
+) -> list[list[Hit]]:
+    return search_tags(source.open(), queries, settings, decoys=1)
+
+
 def _search_tags(
     source: IndexSource, settings: SearchSettings, batch: list[tuple[int, tuple[str, Tag]]]
 ) -> list[Answer]:
     queries = [Query((tag,)) for _, (_, tag) in batch]
-    found = search_tags(source.open(), queries, settings, decoys=1)
+    found = _search_queries(source, settings, queries)
     return [
         Answer(position, name, str(tag), None if hits else skip_reason(query), hits)
         for (position, (name, tag)), query, hits in zip(batch, queries, found, strict=True)
     ]
+
+
+def search_in_memory(
+    workers: Workers, queries: Sequence[Query], source: IndexSource, settings: SearchSettings
+) -> list[list[Hit]]:
+    """Each query's targets and best decoy; nothing is stored."""
+    batches = (queries[start : start + _BATCH] for start in range(0, len(queries), _BATCH))
+    found = workers.map(partial(_search_queries, source, settings), batches)
+    return [hits for batch in found for hits in batch]
 
 
 def search_typed_tags(
@@ -113,7 +129,7 @@ def _search_calls(
     source: IndexSource, settings: SearchSettings, batch: list[_Called]
 ) -> list[Answer]:
     queries = [query_of(each.calls) for each in batch]
-    found = search_tags(source.open(), queries, settings, decoys=1)
+    found = _search_queries(source, settings, queries)
     return [
         Answer(
             *(each.position, str(each.spectrum.index), str(query.tags[0])),
@@ -175,7 +191,7 @@ def _search(
     summary = analysis.summary
     report = f"Tags searched: {summary['searched']:,}; with a hit: {summary['with_hits']:,}"
     if summary["accepted"]:
-        report += f"; at 1% FDR: {summary['accepted']:,}, of which {summary['accepted_mutated']:,} mutated"
+        report += f"; at 1% FDR: {summary['accepted']:,} ({summary['accepted_mutated']:,} mutated)"
     job.note(report + ".")
     for reason, count in summary["skipped"].items():
         job.note(f"Skipped {count:,}: {reason}.")

@@ -1,0 +1,218 @@
+"""The public Python API. Import its names from `audens`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from audens.chemistry.peptide import Peptide
+from audens.chemistry.protein import Protein as Protein
+from audens.chemistry.tags import parse_peptide, parse_tag
+from audens.chemistry.tolerance import Tolerance
+from audens.crosscheck import comparison
+from audens.crosscheck.comparison import Comparison
+from audens.errors import AudensError as AudensError
+from audens.formats.reading import read_proteins as read_proteins
+from audens.formats.reading import read_spectra as read_spectra
+from audens.pipeline import exporting
+from audens.pipeline.databases import IndexSource
+from audens.pipeline.job import Observer
+from audens.pipeline.ranking import compete
+from audens.pipeline.reading import spectrum_count
+from audens.pipeline.requests import Chemistry, SearchRequest, SequencingRequest
+from audens.pipeline.searching import query_of, search_in_memory, tag_settings
+from audens.pipeline.sequencing import BATCH
+from audens.pipeline.studying import sequence_all, settings_for_spectra
+from audens.pipeline.workers import Workers
+from audens.spectra.calls import Call, Sequenced
+from audens.spectra.spectrum import Spectrum
+from audens.store.connection import Store
+from audens.store.hits import HIT_KEYS
+from audens.store.listing import list_analyses, list_runs
+from audens.store.runs import find_run
+from audens.store.spectra import load_spectra
+from audens.tagsearch import records
+from audens.tagsearch.index import ProteinIndex
+
+
+def _chemistry(
+    enzyme: str, fixed: Sequence[str] | None, variable: Sequence[str] | None
+) -> Chemistry:
+    def listed(rules: Sequence[str] | None) -> list[str] | None:
+        return None if rules is None else [rules] if isinstance(rules, str) else list(rules)
+
+    return Chemistry(enzyme, listed(fixed), listed(variable))
+
+
+def sequence(
+    spectra: Iterable[Spectrum],
+    *,
+    engine: str = "learned",
+    instrument: str = "auto",
+    fragment_tolerance: str | None = None,
+    precursor_tolerance: str | None = None,
+    enzyme: str = "trypsin",
+    fixed: Sequence[str] | None = None,
+    variable: Sequence[str] | None = None,
+    top: int = 5,
+    options: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+) -> list[Sequenced]:
+    """Sequence spectra de novo, as `audens sequence` does: one answer for each, in order.
+
+    Pass a run's spectra together, because the instrument's accuracy is worked out from them.
+    """
+    run = list(spectra)
+    request = SequencingRequest(
+        engine, instrument, fragment_tolerance, precursor_tolerance, top, dict(options or {})
+    )
+    settings = settings_for_spectra(run, request, _chemistry(enzyme, fixed, variable))
+    return sequence_all(run, settings, Workers(threads), Observer().progress)
+
+
+class Place(NamedTuple):
+    """Where a stretch lies in a protein; `start` and `end` are 1-based and inclusive."""
+
+    protein: str
+    start: int
+    end: int
+    matched: str
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """A database stretch that explains a tag, at the first of its `places`."""
+
+    protein: str
+    start: int
+    end: int
+    matched: str
+    reconstructed: Peptide
+    alignment: str
+    score: float
+    evalue: float
+    q_value: float | None  # None when a single tag was searched
+    is_mutated: bool
+    places: tuple[Place, ...]
+
+
+def _hit(found: records.Hit, q_value: float | None, index: ProteinIndex) -> Hit:
+    places = tuple(Place(index.name(each.protein), *each[1:]) for each in found.places)
+    alignment = records.format_alignment(found.alignment)
+    scores = (found.score, found.evalue, q_value)
+    return Hit(*places[0], found.reconstructed, alignment, *scores, found.is_mutated, places)
+
+
+def search(
+    tags: Iterable[str | Peptide | Sequenced],
+    fasta: str | os.PathLike[str],
+    *,
+    mode: str = "homology",
+    tolerance: str = "0.02Da",
+    enzyme: str = "trypsin",
+    fixed: Sequence[str] | None = None,
+    variable: Sequence[str] | None = None,
+    top: int = 5,
+    threads: int | None = None,
+) -> list[list[Hit]]:
+    """Find tags, or the answers of `sequence`, in a FASTA file: for each, its hits, best first."""
+    if isinstance(tags, str):
+        raise AudensError("tags must be a list, even of one tag")
+    queries = [
+        query_of(tag.calls) if isinstance(tag, Sequenced) else records.Query((parse_tag(str(tag)),))
+        for tag in tags
+    ]
+    request = SearchRequest(mode=mode, tolerance=tolerance, top=top)
+    settings = tag_settings(request, _chemistry(enzyme, fixed, variable), len(queries))
+    source = IndexSource.of(Path(fasta))
+    index = source.open()
+    found = search_in_memory(Workers(threads), queries, source, settings)
+    targets, decoys = (
+        [[hit for hit in hits if hit.is_decoy == wanted] for hits in found]
+        for wanted in (False, True)
+    )
+    q_values = iter(compete(_keys(targets), _keys(decoys), len(queries))[0].tolist())
+    return [
+        [_hit(hit, next(q_values) if len(queries) > 1 else None, index) for hit in hits]
+        for hits in targets
+    ]
+
+
+def _keys(found: list[list[records.Hit]]) -> np.ndarray:
+    keys = [
+        (position, rank, hit.evalue, hit.is_mutated)
+        for position, hits in enumerate(found)
+        for rank, hit in enumerate(hits, start=1)
+    ]
+    return np.array(keys, HIT_KEYS)
+
+
+def compare(
+    call: str | Peptide | Sequenced,
+    identification: str | Peptide,
+    spectrum: Spectrum | None = None,
+    *,
+    tolerance: str = "0.02Da",
+) -> Comparison:
+    """Judge a de novo call against an identification; with the spectrum, let its peaks decide."""
+    if isinstance(call, Sequenced):
+        calls = call.calls
+    else:
+        calls = (Call(parse_peptide(str(call)), str(call), 0.0, 0),)
+    other = parse_peptide(str(identification))
+    compared = comparison.compare(calls, other, spectrum, Tolerance.parse(tolerance))
+    assert compared
+    return compared
+
+
+class Archive:
+    """The runs in a database, from `open_store`. A run is given by its name or its number."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def runs(self) -> list[dict[str, Any]]:
+        """Every run, oldest first, as `audens runs --json` lists them."""
+        return list_runs(self._store)
+
+    def analyses(self, run: str | int) -> list[dict[str, Any]]:
+        """A run's sequencings, searches, identification sets and comparisons, with settings."""
+        return list_analyses(self._store, find_run(self._store, run).id)
+
+    def spectra(self, run: str | int) -> Iterator[Spectrum]:
+        """A run's spectra, in order, with their peaks as measured."""
+        run_id = find_run(self._store, run).id
+        for start in range(0, spectrum_count(self._store, run_id), BATCH):
+            yield from load_spectra(self._store, run_id, range(start, start + BATCH)).values()
+
+    def table(
+        self, run: str | int, name: str, *, analysis: str | int | None = None
+    ) -> Iterator[dict[str, Any]]:
+        """The rows of a table of `audens export`, from the newest analysis or the one named."""
+        wanted = None if analysis is None else str(analysis)
+        chosen = exporting.choose(self._store, name, find_run(self._store, run).id, wanted)
+        return exporting.table_of(self._store, exporting.Selection(name, chosen)).dicts()
+
+    def close(self) -> None:
+        """Close the connections."""
+        self._store.close()
+
+    def __enter__(self) -> Archive:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def open_store(location: str | os.PathLike[str] | None = None) -> Archive:
+    """Open a SQLite file or a postgresql:// URL; by default the command line's database."""
+    store = Store(location)
+    if not store.exists:
+        raise AudensError(f"there is no database {store}")
+    store.prepare()
+    return Archive(store)
