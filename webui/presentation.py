@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
@@ -145,9 +145,9 @@ def install_template_helpers(app: Flask) -> None:
     """Make this module known to the templates."""
     app.jinja_env.add_extension("jinja2.ext.do")
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    for each in (fixed, significant, percent, counted, when, flattened, figure_name):
-        app.add_template_filter(each)
-    for each in (sentence, spectrum_name, with_query, explain_block, mutations):
+    filters: list[Callable[..., Any]] = [fixed, significant, percent, counted, when, flattened]
+    filters += [figure_name, sentence, spectrum_name, with_query, explain_block, mutations]
+    for each in filters:
         app.add_template_filter(each)
     app.add_template_filter(peptide_markup, "peptide")
     app.jinja_env.globals.update(

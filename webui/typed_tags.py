@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from audens.pipeline.searching import search_typed_tags
@@ -11,6 +12,7 @@ from audens.chemistry.enzymes import ENZYMES
 from audens.chemistry.tags import Tag, parse_tag
 from audens.chemistry.tolerance import Tolerance
 from audens.errors import AudensError
+from audens.formats.reading import read_proteins
 from audens.pipeline.databases import keep_uploaded_fasta
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Chemistry, SearchRequest
@@ -23,6 +25,7 @@ from webui.site import site, store
 MAX_TAGS = 500
 MAX_CHARACTERS = 200_000
 MAX_HITS = 20
+_PROTEINS_CHECKED = 1000
 
 
 def named_lines(text: str) -> Iterator[tuple[str, str]]:
@@ -61,6 +64,12 @@ def chemistry(values: Values) -> Chemistry:
     return asked
 
 
+def _kept(fasta: Path) -> str:
+    """A look at its start refuses a file of the wrong kind at once, before it is kept for good."""
+    list(islice(read_proteins(fasta), _PROTEINS_CHECKED))
+    return str(keep_uploaded_fasta(fasta))
+
+
 def search_request(values: Values, fasta: list[Path]) -> SearchRequest | None:
     """From `database`, `mode`, `tolerance` and `top`; an uploaded FASTA comes before `database`."""
     database_id = values.integer("database", 1)
@@ -75,7 +84,7 @@ def search_request(values: Values, fasta: list[Path]) -> SearchRequest | None:
         top=values.integer("top", 1, MAX_HITS) or SearchRequest.top,
         sequencing=values.text("sequencing") or None,
         database_id=None if fasta else database_id,
-        fasta=str(keep_uploaded_fasta(fasta[0])) if fasta else None,
+        fasta=_kept(fasta[0]) if fasta else None,
     )
 
 

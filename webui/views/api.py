@@ -133,7 +133,10 @@ def searches() -> Response:
 
 @blueprint.post("/searches")
 def new_search() -> ResponseReturnValue:
-    body = request.get_json(silent=True)
+    try:
+        body = request.get_json(silent=True)
+    except RecursionError:
+        body = None
     if not isinstance(body, dict):
         raise AudensError(
             'the body must be a JSON object like {"tags": ["PEPTIDE"], "database": 1}'
@@ -163,7 +166,12 @@ def protein(search_id: int, number: int) -> Response:
     searched = require_analysis(store(), Kind.SEARCH, search_id)
     evidence = protein_evidence(store(), searched, number, parameters.query().number("max_evalue"))
     described = _record(evidence.protein, "number name description sequence")
-    return jsonify(**described, group=evidence.group, peptides=evidence.peptides)
+    return jsonify(
+        **described,
+        group=evidence.group,
+        max_evalue=evidence.max_evalue,
+        peptides=evidence.peptides,
+    )
 
 
 @blueprint.get("/comparisons/<int:comparison_id>")

@@ -14,7 +14,7 @@ from webui.views.searches import QUERIES_PER_PAGE
 
 blueprint = Blueprint("proteins", __name__, url_prefix="/searches/<int:search_id>/proteins")
 
-_EVALUE_BOUNDS = (0.001, 0.05, 1.0)
+_EVALUE_BOUNDS = (0.001, 0.05, 1.0, 100.0)
 
 
 @blueprint.get("")
@@ -30,9 +30,9 @@ def index(search_id: int) -> str:
 
 @blueprint.get("/<int:number>")
 def show(search_id: int, number: int) -> str:
-    search = require_analysis(store(), Kind.SEARCH, search_id)
-    max_evalue = parameters.query().number("max_evalue")
-    evidence = protein_evidence(store(), search, number, max_evalue)
+    search, values = require_analysis(store(), Kind.SEARCH, search_id), parameters.query()
+    max_evalue, position = values.number("max_evalue"), values.integer("query")
+    evidence = protein_evidence(store(), search, number, max_evalue, position)
     return render_template(
         "proteins/show.html",
         search=search,

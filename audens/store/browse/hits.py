@@ -109,8 +109,15 @@ def _shown(row: HitRow, places: list[ShownPlace]) -> ShownHit:
         return (where != (row.protein, row.start), *where)
 
     return ShownHit(
-        *(row.rank, row.reconstructed, parse_alignment(row.alignment), row.is_mutated),
-        *(row.tag_rank, row.score, row.evalue, row.q_value, row.spectrum_score),
+        rank=row.rank,
+        reconstructed=row.reconstructed,
+        alignment=parse_alignment(row.alignment),
+        is_mutated=row.is_mutated,
+        tag_rank=row.tag_rank,
+        score=row.score,
+        evalue=row.evalue,
+        q_value=row.q_value,
+        spectrum_score=row.spectrum_score,
         deciding_peaks=row.deciding_peaks,
         places=sorted(places, key=order)[:SHOWN_PLACES],
         place_count=len(places),

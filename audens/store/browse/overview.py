@@ -51,7 +51,7 @@ class OverviewColumn(Base):
     data: Mapped[bytes]  # little-endian float64, or UTF-8 lines
 
 
-def _source(analysis: Analysis) -> Select[Any]:
+def _source(analysis: Analysis) -> Select[*tuple[Any, ...]]:
     """The query for an analysis's columns, which follow `position`."""
     if analysis.kind == Kind.READING:
         first_digit = func.nullif(func.substr(SpectrumRow.charges, 1, 1), "")

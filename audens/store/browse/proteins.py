@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from audens.store.browse.paging import NotFound, Page, Paging
 from audens.store.browse.text import mentions
 from audens.store.connection import Store
+from audens.store.databases import get_database
 from audens.store.models import (
     Analysis,
     GroupMember,
@@ -49,7 +50,7 @@ class Group:
 
 @dataclass(frozen=True)
 class PlacedPeptide:
-    """A peptide at one place of a protein, with the best of the queries whose first hit it is."""
+    """A peptide at one place of a protein, with the best of the queries that hit it."""
 
     start: int
     end: int
@@ -69,6 +70,7 @@ class ProteinEvidence:
 
     protein: ProteinRow
     group: Group | None
+    max_evalue: float
     peptides: list[PlacedPeptide]
 
 
@@ -121,7 +123,7 @@ def group_page(
 
 
 def _placed_peptides(
-    session: Session, search: Analysis, number: int, max_evalue: float | None
+    session: Session, search: Analysis, number: int, wanted: ColumnElement[bool]
 ) -> list[PlacedPeptide]:
     same_hit = (
         (HitRow.analysis_id == HitPlace.analysis_id)
@@ -133,25 +135,38 @@ def _placed_peptides(
         .add_columns(HitRow.is_mutated, HitRow.evalue, HitRow.q_value, HitRow.position)
         .add_columns(HitRow.alignment)
         .join_from(HitPlace, HitRow, same_hit)
-        .where(HitPlace.analysis_id == search.id, HitPlace.protein == number, HitPlace.rank == 1)
+        .where(HitPlace.analysis_id == search.id, HitPlace.protein == number, wanted)
         .order_by(HitRow.evalue, HitRow.position)
     )
-    if max_evalue is not None:
-        query = query.where(HitRow.evalue <= max_evalue)
     rows_of = defaultdict(list)
     for row in session.connection().execute(query).all():
         rows_of[row[:4]].append(row)
-    peptides = [
-        PlacedPeptide(*rows[0][:-1], len(rows), parse_alignment(rows[0][-1]))  # type: ignore[call-arg]
-        for rows in list(rows_of.values())[:MAX_PEPTIDES]
-    ]
+    peptides = []
+    for rows in list(rows_of.values())[:MAX_PEPTIDES]:
+        best = rows[0]._asdict() | {"alignment": parse_alignment(rows[0].alignment)}
+        peptides.append(PlacedPeptide(**best, query_count=len(rows)))
     return sorted(peptides, key=lambda each: (each.start, -each.end, each.evalue))
 
 
+def grouping_evalue(store: Store, search: Analysis) -> float:
+    """Below this E-value a hit counts for a group; see `tagsearch.proteins.group_proteins`."""
+    database = get_database(store, search.database_id or 0)
+    assert database
+    return database.protein_count / (search.summary.get("with_hits") or search.total)
+
+
 def protein_evidence(
-    store: Store, search: Analysis, number: int, max_evalue: float | None = None
+    store: Store,
+    search: Analysis,
+    number: int,
+    max_evalue: float | None = None,
+    position: int | None = None,
 ) -> ProteinEvidence:
-    """One protein of a search's database, with the first hits that lie in it."""
+    """A protein with the first hits in it, and all hits in it of the query at `position`."""
+    max_evalue = grouping_evalue(store, search) if max_evalue is None else max_evalue
+    wanted = (HitPlace.rank == 1) & (HitRow.evalue <= max_evalue)
+    if position is not None:
+        wanted |= HitPlace.position == position
     ranks = select(GroupMember.rank).filter_by(analysis_id=search.id, protein=number)
     in_group = select(ProteinGroupRow).filter_by(analysis_id=search.id)
     in_group = in_group.where(ProteinGroupRow.rank.in_(ranks)).order_by(ProteinGroupRow.rank)
@@ -160,5 +175,5 @@ def protein_evidence(
         if protein is None:
             raise NotFound(f"search {search.id} has no hit in a protein number {number}")
         groups = _with_members(session, search, list(session.scalars(in_group.limit(1))))
-        peptides = _placed_peptides(session, search, number, max_evalue)
-    return ProteinEvidence(protein, groups[0] if groups else None, peptides)
+        peptides = _placed_peptides(session, search, number, wanted)
+    return ProteinEvidence(protein, groups[0] if groups else None, max_evalue, peptides)

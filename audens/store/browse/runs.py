@@ -16,7 +16,7 @@ from audens.store.models import Analysis, Job, Kind, Run, RunFile, State
 
 @dataclass(frozen=True)
 class RunSummary:
-    """A run in one line. `analyses` has the names of the finished ones, by kind."""
+    """A run in one line. `results` has the names of its finished analyses, by kind."""
 
     id: int
     name: str
@@ -25,7 +25,7 @@ class RunSummary:
     state: State
     files: list[str]
     spectrum_count: int
-    analyses: dict[str, list[str]]
+    results: dict[str, list[str]]
 
 
 def summarise_runs(store: Store, runs: list[Run]) -> list[RunSummary]:
@@ -54,7 +54,7 @@ def summarise_runs(store: Store, runs: list[Run]) -> list[RunSummary]:
                 *(run.id, run.name, run.notes, run.created_at, states[run.id]),
                 files=[file.name for file in own_files],
                 spectrum_count=sum(file.spectrum_count for file in own_files),
-                analyses=names,
+                results=names,
             )
         )
     return summaries
