@@ -1,0 +1,1 @@
+"""The default engine: a learned spectrum graph proposes peptides and `scoring` ranks them."""

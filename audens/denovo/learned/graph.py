@@ -1,0 +1,155 @@
+"""The spectrum graph as a conditional random field.
+
+A path from a source to a sink is a peptide, and its probability is proportional to the exponential
+of its summed edge scores. The node network gives each node a row of terms, and an edge's score adds
+up the terms of its two ends that apply to its residues and its mass error. An edge of several
+residues steps over cleavages that left no peak.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from audens.denovo.learned.hypotheses import LOG_ODDS
+from audens.denovo.learned.nodes import (
+    BY_ALL,
+    CLEAVAGE,
+    HYPOTHESIS,
+    ORIGIN,
+    ROLE,
+    SINK,
+    SOURCE,
+    Nodes,
+    sift_nodes,
+    suggest_nodes,
+)
+from audens.denovo.learned.vocabulary import BINS_PER_TOLERANCE, Tables
+from audens.kernels import inline_kernel, kernel
+from audens.scoring.candidates import CLASSES
+from audens.scoring.layers import Matrix, Network, run
+from audens.scoring.peaks import Peaks, closeness
+
+# The columns of a node's terms.
+LEAVING = 0  # by the next residue, for edges of one residue and then of two
+ARRIVING = LEAVING + 2 * CLASSES  # the same by the residue before
+OWN = ARRIVING + 2 * CLASSES
+LONG = OWN + 1  # leaving and arriving by a long fill, each as a constant and a slope
+ACCURACY = LONG + 4  # the worth of a small error in each of the three masses, for each length
+RESEMBLANCE = ACCURACY + 6  # two vectors; one residue's ends are compared by their product
+RESEMBLANCE_SIZE = 8
+TERMS = RESEMBLANCE + 2 * RESEMBLANCE_SIZE
+
+LONG_EDGE = -1
+LONG_UNIT_DA = 500.0
+
+
+class Graph(NamedTuple):
+    """Node `u` owns the edges `first_edge[u]` to `first_edge[u + 1]`, all to later nodes."""
+
+    nodes: Nodes
+    entry: NDArray[np.float64]  # the score of starting at a node; -inf but for sources
+    first_edge: NDArray[np.int64]
+    target: NDArray[np.int32]
+    fill: NDArray[np.int32]  # a short fill, or LONG_EDGE for all the long ones together
+    score: NDArray[np.float32]
+
+
+def build_graph(
+    peaks: Peaks, table: NDArray[np.float64], tables: Tables, sieve: Network, network: Network
+) -> Graph:
+    """The graph for a table of hypotheses."""
+    nodes, inputs = suggest_nodes(peaks, table, tables)
+    kept = sift_nodes(nodes, run(sieve, inputs), table)
+    terms = run(network, inputs[kept])
+    return connect(Nodes(nodes.mass_da[kept], nodes.facts[kept]), terms, table, tables)
+
+
+@inline_kernel
+def accuracy(
+    mass_da: NDArray[np.float64], u: int, v: int, series: int, fill_da: float, tolerance_da: float
+) -> float:
+    """How well a fill spans two nodes by one of their masses; 0 if either lacks that mass."""
+    error_da = mass_da[v, series] - mass_da[u, series] - fill_da
+    return 0.0 if math.isnan(error_da) else closeness(error_da / tolerance_da)
+
+
+@kernel
+def connect(nodes: Nodes, terms: Matrix, table: NDArray[np.float64], tables: Tables) -> Graph:
+    """Find and score the edges."""
+    mass_da, facts = nodes
+    short, classes, long_odds = tables.short, tables.classes, tables.long_odds
+    n_priors, c_priors = tables.n_term.priors, tables.c_term.priors
+    tolerance_da, size = BINS_PER_TOLERANCE * tables.bin_da, len(facts)
+    most = size * (200 + len(classes) ** 2 // 4)
+    target, fills = np.empty(most, np.int32), np.empty(most, np.int32)
+    scores, first_edge = np.empty(most, np.float32), np.zeros(size + 1, np.int64)
+    entry, count = np.full(size, -np.inf), 0
+    for u in range(size):
+        if facts[u, ROLE] == SOURCE:
+            entry[u] = table[facts[u, HYPOTHESIS], LOG_ODDS]
+        for v in range(u + 1, size):
+            if facts[v, HYPOTHESIS] != facts[u, HYPOTHESIS] or facts[u, ROLE] == SINK:
+                break
+            gap_da = mass_da[v, BY_ALL] - mass_da[u, BY_ALL]
+            at = int(gap_da / tables.bin_da)
+            if facts[v, ROLE] == SOURCE or not 0 < at < len(long_odds):
+                continue
+            fill = short.first[min(at, len(short.first) - 1)]
+            while short.mass_da[fill] < gap_da + tolerance_da and count < most:
+                extra = short.length[fill] - 1
+                first, last = short.residues[fill, 0], short.residues[fill, extra]
+                score = short.log_share[fill] + terms[v, OWN]
+                score += terms[u, LEAVING + extra * CLASSES + classes[first]]
+                score += terms[v, ARRIVING + extra * CLASSES + classes[last]]
+                for series in range(3):
+                    column = ACCURACY + 3 * extra + series
+                    near = accuracy(mass_da, u, v, series, short.mass_da[fill], tolerance_da)
+                    score += near * (terms[u, column] + terms[v, column])
+                for column in range(RESEMBLANCE, RESEMBLANCE + RESEMBLANCE_SIZE * (1 - extra)):
+                    score += terms[u, column] * terms[v, column + RESEMBLANCE_SIZE]
+                if facts[u, ROLE] != CLEAVAGE:
+                    score += n_priors[facts[u, ORIGIN], first]
+                if facts[v, ROLE] != CLEAVAGE:
+                    score += c_priors[facts[v, ORIGIN], last]
+                target[count], fills[count], scores[count] = v, fill, score
+                count += score > -np.inf
+                fill += 1
+            if long_odds[at, 0] > -np.inf and count < most:
+                slope = (terms[u, LONG + 1] + terms[v, LONG + 3]) * gap_da / LONG_UNIT_DA
+                ends = terms[u, LONG] + terms[v, LONG + 2] + terms[v, OWN]
+                target[count], fills[count] = v, LONG_EDGE
+                scores[count] = long_odds[at, 0] + ends + slope
+                count += 1
+        first_edge[u + 1] = count
+    return Graph(nodes, entry, first_edge, target[:count], fills[:count], scores[:count])
+
+
+@kernel
+def _log_add(total: float, term: float) -> float:
+    high, low = max(total, term), min(total, term)
+    return high + math.log1p(math.exp(low - high)) if low > high - 12 else high
+
+
+@kernel
+def sum_paths(graph: Graph) -> tuple[NDArray[np.float64], NDArray[np.float64], float]:
+    """The forward and backward algorithm: log sums over paths to each node, from it, and in all.
+
+    to[v] = log sum over edges (u, v) of exp(to[u] + score), and likewise backwards.
+    """
+    first_edge, target, score = graph.first_edge, graph.target, graph.score
+    size = len(graph.entry)
+    to_node, from_node, total = graph.entry.copy(), np.full(size, -np.inf), -np.inf
+    for u in range(size):
+        for edge in range(first_edge[u], first_edge[u + 1]):
+            to_node[target[edge]] = _log_add(to_node[target[edge]], to_node[u] + score[edge])
+    for u in range(size - 1, -1, -1):
+        onward = 0.0 if graph.nodes.facts[u, ROLE] == SINK else -np.inf
+        for edge in range(first_edge[u], first_edge[u + 1]):
+            onward = _log_add(onward, score[edge] + from_node[target[edge]])
+        from_node[u] = onward
+        total = _log_add(total, graph.entry[u] + onward)
+    return to_node, from_node, total

@@ -1,0 +1,145 @@
+"""Labelled spectra, made ready for training."""
+
+from __future__ import annotations
+
+import zlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from audens.chemistry.alphabet import sequencing_alphabet
+from audens.chemistry.enzymes import ENZYMES, Enzyme
+from audens.chemistry.masses import STANDARD_LETTERS, neutral_mass
+from audens.chemistry.modifications import ModificationRule, Modifications
+from audens.chemistry.peptide import Peptide, Residue
+from audens.denovo.detection import detect_instrument
+from audens.denovo.learned.vocabulary import Tables, build_vocabulary
+from audens.scoring.candidates import Candidates, Encoder
+from audens.scoring.peaks import fragment_tolerance_da
+from audens.spectra.instrument import Instrument
+from audens.spectra.spectrum import MAX_CHARGE, Spectrum
+
+Labelled = Sequence[tuple[Spectrum, Peptide]]
+
+_LENGTHS = range(5, 41)
+_FIXED_SHARE = 0.7  # a modification on this share of its sites is taken as fixed
+
+
+@dataclass(frozen=True, slots=True)
+class Example:
+    """A mass-corrected spectrum, its peptide, and the settings that a user would sequence it with."""
+
+    spectrum: Spectrum
+    peptide: Peptide
+    charge: int
+    instrument: Instrument
+    enzyme: Enzyme
+    modifications: Modifications
+    source: int
+
+    @property
+    def tables(self) -> Tables:
+        tolerance_da = fragment_tolerance_da(self.instrument)
+        return build_vocabulary(self.modifications, self.enzyme, tolerance_da).tables
+
+    @property
+    def truth(self) -> Candidates:
+        return Encoder(self.enzyme, self.modifications).encode([(self.peptide, self.charge)])
+
+    @property
+    def sequence(self) -> str:
+        return self.peptide.letters.replace("I", "L")
+
+    def is_held_out(self, share: float) -> bool:
+        """Decided by the sequence alone, so no peptide is on both sides."""
+        return zlib.crc32(self.sequence.encode()) % 1000 < 1000 * share
+
+
+def make_examples(
+    labelled: Labelled,
+    source: int = 0,
+    instrument: Instrument | None = None,
+    enzyme: Enzyme | None = None,
+) -> list[Example]:
+    """The usable pairs of one run. What is not given is worked out from them."""
+    pairs = [
+        (spectrum, _plain(peptide))
+        for spectrum, peptide in labelled
+        if not spectrum.skip_reason
+        and len(peptide) in _LENGTHS
+        and set(peptide.letters) <= set(STANDARD_LETTERS)
+    ]
+    fixed = _fixed_rules([peptide for _, peptide in pairs])
+    if instrument is None:
+        instrument = detect_instrument([each for each, _ in pairs], None, Modifications(fixed))
+    if enzyme is None:
+        basic = sum(peptide.letters[-1] in "KR" for _, peptide in pairs)
+        enzyme = ENZYMES["trypsin" if basic > len(pairs) / 2 else "none"]
+    examples = []
+    for spectrum, peptide in pairs:
+        charge = round(peptide.mass_da / spectrum.precursor_mz)
+        excess_da = neutral_mass(spectrum.precursor_mz, charge) - peptide.mass_da
+        if 1 <= charge <= MAX_CHARGE and abs(excess_da) < 3.5:
+            corrected = replace(instrument.corrected(spectrum), charges=(charge,))
+            rules = _rules_for(peptide, fixed)
+            examples.append(Example(corrected, peptide, charge, instrument, enzyme, rules, source))
+    return examples
+
+
+def _plain(peptide: Peptide) -> Peptide:
+    """A residue that equals one of the usual ones, as deamidated N equals D, becomes that one."""
+    usual = sequencing_alphabet(Modifications())
+
+    def plain(residue: Residue) -> Residue:
+        return next((each for each in usual if abs(each.mass_da - residue.mass_da) < 1e-3), residue)
+
+    residues = [plain(each) if each.modifications else each for each in peptide.residues]
+    return replace(peptide, residues=tuple(residues))
+
+
+def _rules_of(peptide: Peptide) -> Iterator[ModificationRule]:
+    for residue in peptide.residues:
+        yield from (ModificationRule(each, residue.letter) for each in residue.modifications)
+    yield from (ModificationRule(each, "", "N") for each in peptide.n_term)
+    yield from (ModificationRule(each, "", "C") for each in peptide.c_term)
+
+
+def _fixed_rules(peptides: list[Peptide]) -> tuple[ModificationRule, ...]:
+    sites = Counter("".join(peptide.letters for peptide in peptides)) + Counter({"": len(peptides)})
+    counts = Counter(rule for peptide in peptides for rule in _rules_of(peptide))
+    fixed = [rule for rule, count in counts.items() if count >= _FIXED_SHARE * sites[rule.letters]]
+    fixed = [rule for rule in fixed if rule not in Modifications().variable]
+    return tuple(sorted(fixed, key=str)) + (() if sites["C"] else Modifications().fixed)
+
+
+def _rules_for(peptide: Peptide, fixed: tuple[ModificationRule, ...]) -> Modifications:
+    """The run's fixed rules that this peptide obeys, and its other modifications as variable."""
+    counts = Counter(_rules_of(peptide))
+    obeyed = tuple(
+        rule for rule in fixed if counts[rule] == (peptide.letters.count(rule.letters or "?"))
+        or (rule.terminus and counts[rule])
+    )  # fmt: skip
+    variable = {*Modifications().variable, *counts}.difference(obeyed)
+    return Modifications(obeyed, tuple(sorted(variable, key=str)))
+
+
+def draw_weights(examples: Sequence[Example]) -> np.ndarray:
+    """How often to draw each example: repeats share their weight, and rare kinds get more."""
+    keys = [(each.sequence, each.charge, each.instrument.kind) for each in examples]
+    starts = [(each.source, each.sequence[:2]) for each in examples]
+    repeats, same_start = Counter(keys), Counter(starts)
+    sizes = Counter(each.source for each in examples)
+    weights = np.array(
+        [
+            repeats[key] ** -0.75
+            # An alphabetical excerpt of a library would teach its first letters.
+            * (0.4 if same_start[start] > 0.3 * sizes[each.source] > 30 else 1)
+            * (0.4 if len(each.peptide) > 24 else 1)
+            * (0.8 if each.instrument.kind == "iontrap" else 1)
+            * (1 if each.sequence[-1] in "KR" or each.instrument.kind == "iontrap" else 2)
+            for each, key, start in zip(examples, keys, starts, strict=True)
+        ]
+    )
+    return weights / weights.sum()

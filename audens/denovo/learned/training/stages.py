@@ -1,0 +1,157 @@
+"""The order in which the networks are trained: each learns from the output of those before it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from audens.denovo.learned.training import confidence, graph, intensity, precursor, ranking
+from audens.denovo.learned.training.augmentation import variations
+from audens.denovo.learned.training.examples import Example
+from audens.denovo.learned.training.fitting import Layers, fit
+from audens.scoring.layers import Matrix, Network, packed
+from audens.scoring.model import Model, Weights
+
+# For each stage of a rebuild: the steps, the learning rate and the weight decay.
+SCHEDULE = {
+    "precursor": (600, 5e-3, 0.03),
+    "intensity": (2000, 5e-3, 0.05),
+    "node": (3000, 5e-3, 0.05),
+    "ranking": (6000, 3e-3, 0.1),
+    "residue_confidence": (2000, 3e-3, 0.2),
+    "peptide_confidence": (600, 3e-3, 0.5),
+}
+_OUTCOMES = 20_000
+_REBUILD_SPECTRA = 15_000  # about the number that the schedule was made for
+_ADAPTING_RATE = 0.15
+_ADAPTING_EFFORT = 0.4
+
+
+@dataclass
+class Trainer:
+    """The state of one training. Without `weights` it starts from nothing."""
+
+    trained: Sequence[Example]
+    held_out: Sequence[Example]
+    matched_only: Sequence[Example]
+    seed: int
+    effort: float
+    progress: Callable[[str, float], None]
+    weights: dict[str, list[Matrix]] = field(default_factory=dict)
+    rate_scale: float = 1.0
+
+    def fit_precursor(self) -> None:
+        rng, stream = self._begin("precursor")
+        start = self.weights.get("precursor") or precursor.new_layers(rng)
+        self._fit("precursor", start, lambda layers: precursor.batch_loss(layers, stream))
+
+    def fit_intensity(self) -> None:
+        rng, stream = self._begin("intensity")
+        rows = intensity.matched_only_rows(self.matched_only, rng)
+        start = self.weights.get("intensity") or intensity.new_layers(rng)
+        self._fit("intensity", start, lambda layers: intensity.batch_loss(layers, stream, rows))
+
+    def fit_graph(self) -> None:
+        rng, stream = self._begin("node")
+        chooser = self._network("precursor")
+        start = self.weights.get("sieve", []) + self.weights.get("node", []) or graph.new_layers(
+            rng
+        )
+        both = self._fit("node", start, lambda layers: graph.batch_loss(layers, stream, chooser))
+        self.weights.update(sieve=both[: graph.SIEVE_DEPTH], node=both[graph.SIEVE_DEPTH :])
+
+    def fit_ranking(self) -> None:
+        rng, stream = self._begin("ranking")
+        contests = ranking.contests(
+            stream, {each: self._network(each) for each in self.weights}, rng
+        )
+        start = self.weights.get("ranking") or ranking.new_layers(rng)
+        self._fit("ranking", start, lambda layers: ranking.batch_loss(layers, contests, rng))
+
+    def fit_confidence(self) -> None:
+        rng, _ = self._begin("residue_confidence")
+        self.weights.setdefault("residue_confidence", confidence.new_residue_layers(rng))
+        self.weights.setdefault("peptide_confidence", confidence.new_peptide_layers(rng))
+        outcomes = confidence.outcomes(self.trained, self.held_out, Model.of(self.weights), rng)
+        seen, count = [], max(round(_OUTCOMES * self.effort), 10)
+        for outcome in islice(outcomes, count):
+            seen.append(outcome)
+            self.progress("sequencing", len(seen) / count)
+        start = self.weights["residue_confidence"]
+        self._fit(
+            "residue_confidence", start, lambda each: confidence.residue_loss(each, seen, rng)
+        )
+        rows = confidence.call_rows(seen, self._network("residue_confidence"))
+        start = self.weights["peptide_confidence"]
+        self._fit(
+            "peptide_confidence", start, lambda each: confidence.peptide_loss(each, *rows, rng)
+        )
+
+    def _begin(self, stage: str) -> tuple[np.random.Generator, Iterator[Example]]:
+        """Each stage has random numbers of its own, so that changing one leaves the others."""
+        rng = np.random.default_rng([self.seed, list(SCHEDULE).index(stage)])
+        return rng, variations(self.trained, rng)
+
+    def _network(self, name: str) -> Network:
+        return tuple(map(packed, self.weights[name]))
+
+    def _fit(
+        self, stage: str, start: list[Matrix], batch_loss: Callable[[Layers], Tensor]
+    ) -> list[Matrix]:
+        steps, rate, decay = SCHEDULE[stage]
+        self.weights[stage] = fit(
+            start,
+            batch_loss,
+            max(round(steps * self.effort), 1),
+            rate * self.rate_scale,
+            decay,
+            lambda share, _: self.progress(stage.replace("_", " "), share),
+        )
+        return self.weights[stage]
+
+
+def train(
+    trained: Sequence[Example],
+    held_out: Sequence[Example],
+    matched_only: Sequence[Example],
+    start: Weights | None,
+    seed: int,
+    effort: float,
+    progress: Callable[[str, float], None] | None,
+) -> Weights:
+    """All stages, from nothing or gently onward from `start`."""
+    trainer = Trainer(trained, held_out, matched_only, seed, effort, progress or (lambda *_: None))
+    if start:
+        trainer.weights = {name: list(layers) for name, layers in start.items()}
+        trainer.effort *= _ADAPTING_EFFORT * len(trained) / _REBUILD_SPECTRA
+        trainer.rate_scale = _ADAPTING_RATE
+    with one_thread():
+        trainer.fit_precursor()
+        trainer.fit_intensity()
+        trainer.fit_graph()
+        trainer.fit_ranking()
+        trainer.fit_confidence()
+    return trainer.weights
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """The layers are too small to share out, and a seed then gives the same model on any count."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(threads)
+
+
+def recall(examples: Sequence[Example], model: Model) -> float:
+    """The share of the spectra whose best call is their peptide."""
+    outcomes = (confidence.observe(example, model) for example in examples)
+    return sum(outcome.is_right for outcome in outcomes if outcome) / len(examples)

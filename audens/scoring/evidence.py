@@ -1,0 +1,269 @@
+"""Inputs of the ranking network: observed ions beside predicted ones, residue by residue."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from audens.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
+from audens.kernels import kernel
+from audens.scoring.candidates import CLASSES, Candidates
+from audens.scoring.ions import CHARGE, CLEAVAGE_IONS, IMPOSSIBLE, IONS, MAIN_IONS, Matches
+from audens.scoring.layers import Matrix
+from audens.scoring.peaks import (
+    CONTEXT,
+    HAS_ISOTOPE,
+    IS_ISOTOPE,
+    IS_PRECURSOR,
+    LEVEL,
+    LEVELS_PER_LOG,
+    LOCAL,
+    RANK,
+    ROOT,
+    Peaks,
+    closeness,
+)
+from audens.scoring.precursors import ISOTOPE_ERRORS, WIDE_TOLERANCE_DA
+
+# The columns of a residue's row. Each ion has three: its level, its closeness, and its predicted
+# level, or for an absent ion the level at which it is missed.
+_MAIN = 3 * IONS
+_PER_MAIN = 9
+_SUMS = _MAIN + MAIN_IONS * _PER_MAIN
+_RESIDUES = _SUMS + 6
+_PLACE = _RESIDUES + 2 * CLASSES
+_SETTING = _PLACE + 6
+_SETTINGS = CONTEXT + 5
+ROW_INPUTS = _SETTING + _SETTINGS
+
+# The columns of a whole peptide's row.
+_FIT = _SETTINGS
+_PRECURSOR = _FIT + 12
+PEPTIDE_INPUTS = _PRECURSOR + 10
+
+_LOWEST_ISOTOPE, _HIGHEST_ISOTOPE = ISOTOPE_ERRORS[0], ISOTOPE_ERRORS[-1]
+
+
+class Evidence(NamedTuple):
+    """What the ranking network reads."""
+
+    rows: Matrix
+    peptides: Matrix
+
+
+@kernel
+def gather_evidence(
+    peaks: Peaks, candidates: Candidates, matches: Matches, logits: Matrix, is_tryptic: bool
+) -> Evidence:
+    """Describe how each candidate fits; `logits` are the intensity network's outputs."""
+    rows = np.zeros((len(candidates.classes), ROW_INPUTS), np.float32)
+    peptides = np.zeros((len(candidates.charges), PEPTIDE_INPUTS), np.float32)
+    claimed = np.empty(len(peaks.traits), np.int64)
+    for candidate in range(len(peptides)):
+        start, stop = candidates.starts[candidate], candidates.starts[candidate + 1]
+        charge, whole = candidates.charges[candidate], peptides[candidate]
+        drift, scatter = _calibrate(peaks.traits, matches, start, stop)
+        _claim_peaks(matches.peak, start, stop, claimed)
+        lift, angle = _compare_intensities(peaks.traits, matches.peak, logits, start, stop)
+        _describe_ions(
+            peaks.traits, matches, logits, claimed, start, stop, lift, drift, scatter, rows
+        )
+        for column in range(CONTEXT):
+            whole[column] = peaks.context[column]
+        whole[CONTEXT] = charge == 1
+        whole[CONTEXT + 1] = min(max(charge - 2, 0), 3)
+        whole[CONTEXT + 2] = not is_tryptic
+        whole[CONTEXT + 3] = math.log(scatter / 0.12)
+        whole[CONTEXT + 4] = min((stop - start) / 12, 3.0) - 1
+        mass_da = _describe_residues(candidates, start, stop, whole, rows)
+        whole[_FIT], whole[_FIT + 1] = 4 * angle - 3, -math.log(1.01 - angle) - 1
+        whole[_FIT + 2] = 3 * abs(drift)
+        _describe_coverage(peaks, matches.peak, claimed, start, stop, whole)
+        _describe_precursor(peaks, mass_da, charge, whole)
+    return Evidence(rows, peptides)
+
+
+@kernel
+def _calibrate(traits: Matrix, matches: Matches, start: int, stop: int) -> tuple[float, float]:
+    """The mean error of the b and y ions, and their scatter about it, both in windows."""
+    matched, errors = matches
+    weights, total = 0.5, 0.0
+    for row in range(start, stop):
+        for ion in range(2):
+            if matched[row, ion] >= 0:
+                weights += traits[matched[row, ion], RANK] ** 2
+                total += traits[matched[row, ion], RANK] ** 2 * errors[row, ion]
+    drift, total = total / weights, 0.5 * 0.15
+    for row in range(start, stop):
+        for ion in range(2):
+            if matched[row, ion] >= 0:
+                total += traits[matched[row, ion], RANK] ** 2 * abs(errors[row, ion] - drift)
+    return drift, max(total / weights, 0.04)
+
+
+@kernel
+def _claim_peaks(
+    matched: NDArray[np.int16], start: int, stop: int, claimed: NDArray[np.int64]
+) -> None:
+    """Give each peak to the likeliest ion that matches it, as `row * IONS + ion`."""
+    claimed[:] = -1
+    for row in range(start, stop):
+        for ion in range(IONS):
+            peak = matched[row, ion]
+            if peak >= 0 and (claimed[peak] < 0 or ion < claimed[peak] % IONS):
+                claimed[peak] = row * IONS + ion
+
+
+@kernel
+def _compare_intensities(
+    traits: Matrix, matched: NDArray[np.int16], logits: Matrix, start: int, stop: int
+) -> tuple[float, float]:
+    """What lifts a logit to the logarithm of an expected root, and the cosine to the observed."""
+    predicted_sum = observed_sum = predicted_square = observed_square = product = 1e-9
+    for row in range(start, stop):
+        for ion in range(IONS):
+            if matched[row, ion] != IMPOSSIBLE:
+                predicted = math.exp(min(logits[row, ion], np.float32(30)))
+                predicted_sum += predicted
+                predicted_square += predicted * predicted
+                if matched[row, ion] >= 0:
+                    observed = traits[matched[row, ion], ROOT]
+                    observed_sum += observed
+                    observed_square += observed * observed
+                    product += predicted * observed
+    lift = math.log((observed_sum + 1) / predicted_sum)
+    return lift, product / math.sqrt(predicted_square * (observed_square + 0.01))
+
+
+@kernel
+def _describe_ions(
+    traits: Matrix,
+    matches: Matches,
+    logits: Matrix,
+    claimed: NDArray[np.int64],
+    start: int,
+    stop: int,
+    lift: float,
+    drift: float,
+    scatter: float,
+    rows: Matrix,
+) -> None:
+    matched, errors = matches
+    for row in range(start, stop):
+        for ion in range(IONS):
+            peak = matched[row, ion]
+            if peak == IMPOSSIBLE:
+                continue
+            expected = 1 + 2 * (logits[row, ion] + lift) * LEVELS_PER_LOG
+            sums = _SUMS + 3 * (ion >= CLEAVAGE_IONS)
+            if peak < 0:
+                rows[row, 3 * ion + 2] = -max(expected, 0.0)
+                rows[row, sums] += max(expected, 0.0) ** 2
+                continue
+            level, is_own = traits[peak, LEVEL], claimed[peak] == row * IONS + ion
+            near = closeness((errors[row, ion] - drift) * 0.08 / scatter)
+            surprise = min(level - expected, 1.5)
+            if is_own or ion < MAIN_IONS:
+                rows[row, 3 * ion], rows[row, 3 * ion + 1] = 0.3 + level, near
+                if ion >= MAIN_IONS:
+                    weight = near * (1 - traits[peak, IS_ISOTOPE])
+                    rows[row, 3 * ion + 1] = weight
+                    rows[row, 3 * ion + 2] = max(expected + 0.5, 0.0)
+                    rows[row, sums + 1] += weight * max(expected + 0.5, 0.0)
+                    rows[row, sums + 2] += weight * max(surprise, 0.0)
+                    continue
+                at = _MAIN + ion * _PER_MAIN
+                rows[row, at], rows[row, at + 1] = traits[peak, RANK], traits[peak, LOCAL]
+                rows[row, at + 2] = closeness(errors[row, ion])
+                rows[row, at + 3] = traits[peak, HAS_ISOTOPE + CHARGE[ion] - 1]
+                rows[row, at + 4] = traits[peak, HAS_ISOTOPE + 2 - CHARGE[ion]]
+                rows[row, at + 5] = max(traits[peak, IS_ISOTOPE], traits[peak, IS_PRECURSOR])
+                rows[row, at + 6] = not is_own
+                rows[row, at + 7] = 3 * max(surprise, 0.0)
+                rows[row, at + 8] = 3 * max(-surprise, 0.0)
+
+
+@kernel
+def _describe_residues(
+    candidates: Candidates, start: int, stop: int, whole: NDArray[np.float32], rows: Matrix
+) -> float:
+    """Fill in the residues beside each cleavage, its place and the setting; returns the mass."""
+    classes, mass_da = candidates.classes, WATER
+    for row in range(start, stop):
+        mass_da += candidates.step_da[row]
+        rows[row, _RESIDUES + classes[row]] = 1
+        if row + 1 < stop:
+            rows[row, _RESIDUES + CLASSES + classes[row + 1]] = 1
+        if row - start < 2:
+            rows[row, _PLACE + row - start] = 1
+        if stop - row <= 2:
+            rows[row, _PLACE + 1 + stop - row] = 1
+        rows[row, _PLACE + 4] = 2 * (row + 1 - start) / (stop - start) - 1
+        rows[row, _PLACE + 5] = min(stop - row, 25) / 10 - 1
+        for column in range(_SETTINGS):
+            rows[row, _SETTING + column] = whole[column]
+    return mass_da
+
+
+@kernel
+def _describe_coverage(
+    peaks: Peaks,
+    matched: NDArray[np.int16],
+    claimed: NDArray[np.int64],
+    start: int,
+    stop: int,
+    whole: NDArray[np.float32],
+) -> None:
+    """How much of the spectrum is explained, and how much of the peptide is seen."""
+    traits = peaks.traits
+    total = explained = by_main = heavy = heavy_explained = tall_missed = 0.0
+    for peak in range(len(traits)):
+        weight = (1 - traits[peak, IS_ISOTOPE]) * (1 - traits[peak, IS_PRECURSOR])
+        root, is_heavy = weight * traits[peak, ROOT], peaks.mz[peak] > peaks.precursor_mz
+        total += root
+        heavy += root * is_heavy
+        if claimed[peak] >= 0:
+            explained += root
+            by_main += root * (claimed[peak] % IONS < MAIN_IONS)
+            heavy_explained += root * is_heavy
+        else:
+            tall_missed += weight * traits[peak, RANK] ** 4
+    whole[_FIT + 3] = 4 * explained / (total + 0.1) - 2
+    whole[_FIT + 4] = 4 * by_main / (total + 0.1) - 1
+    whole[_FIT + 5] = 3 * heavy_explained / (heavy + 0.1) - 1.5
+    whole[_FIT + 6] = tall_missed / 2 - 1
+    unseen = run = longest = 0
+    for row in range(start, stop - 1):
+        is_seen = False
+        for ion in range(MAIN_IONS):
+            is_seen |= matched[row, ion] >= 0
+        run = 0 if is_seen else run + 1
+        unseen, longest = unseen + (not is_seen), max(longest, run)
+        whole[_FIT + 7] += 2 * (matched[row, 0] >= 0) / (stop - start)
+        whole[_FIT + 8] += 2 * (matched[row, 1] >= 0) / (stop - start)
+    whole[_FIT + 9], whole[_FIT + 10] = math.log(1 + unseen), math.log(1 + longest)
+    whole[_FIT + 11] = max(8 - (stop - start), 0) / 2
+
+
+@kernel
+def _describe_precursor(
+    peaks: Peaks, mass_da: float, charge: int, whole: NDArray[np.float32]
+) -> None:
+    excess_da = (peaks.precursor_mz - PROTON) * charge - mass_da
+    tolerance_da = peaks.precursor_da + peaks.precursor_share * mass_da
+    isotope = min(max(round(excess_da), _LOWEST_ISOTOPE), _HIGHEST_ISOTOPE)
+    if tolerance_da >= WIDE_TOLERANCE_DA:
+        whole[_PRECURSOR] = 1
+        whole[_PRECURSOR + 1] = min(max(excess_da, 0.0), 3.0)
+        whole[_PRECURSOR + 2] = min(max(-excess_da, 0.0), 3.0)
+        return
+    error_da = abs(excess_da - isotope * ISOTOPE_STEP)
+    if isotope:
+        whole[_PRECURSOR + 3 + (isotope > 0) + (isotope > 1)] = 1
+    whole[_PRECURSOR + 6] = min(error_da / tolerance_da, 1.2)
+    whole[_PRECURSOR + 7] = closeness(error_da / tolerance_da)
+    whole[_PRECURSOR + 8] = closeness(error_da / (25e-6 * mass_da))
+    whole[_PRECURSOR + 9] = math.log(tolerance_da / 0.03) / 3
