@@ -31,6 +31,7 @@ from audens.tagsearch.model import (
     NEAR_REACH_DA,
     TO_N_TERMINUS,
 )
+from audens.tagsearch.parts import part
 from audens.tagsearch.postings import Bytes
 from audens.tagsearch.profiles import MAX_RESIDUES, NODES, OVERLAID
 
@@ -42,8 +43,10 @@ COLUMNS = 2 * MAX_RESIDUES
 # The alignment that is shown should claim no mutation that an error explains nearly as well.
 PARSIMONY = 0.2
 
+_UNEXPLAINED_PER_ELEMENT = 0.3
 _BEAM = 2.0**-8
 _BEAM_PER_NODE = 1 / 8  # how much less a cell is worth for each node that it is ahead
+_BEAM_BEFORE_MATCH = 32  # how much more if its next residue matches
 _LARGEST_ODDS = 1e140
 _SPARE_LETTERS, _SPARE_DA = 3, 200.0
 
@@ -86,13 +89,14 @@ def extend(
             discount *= _BEAM_PER_NODE
         j = grid.low[i]
         while j <= grid.high[i]:  # a deletion may move the bound
-            if grid.odds[i, j, TOTAL] > floor:
+            outlook = _BEAM_BEFORE_MATCH if profile.same[i, grid.letter[j]] > 0 else 1
+            if grid.odds[i, j, TOTAL] * outlook > floor:
                 _expand(model, profile, i, j, grid)
             j += 1
     _finish(model, profile, grid)
 
 
-@inline_kernel
+@part
 def _reset(grid: Record, node: int, count: int) -> None:
     for i in range(grid.first_node, grid.last_node + 1):
         for j in range(grid.low[i], grid.high[i] + 1):
@@ -104,7 +108,7 @@ def _reset(grid: Record, node: int, count: int) -> None:
     grid.odds[node, 0, TOTAL] = grid.odds[node, 0, UNMUTATED] = grid.odds[node, 0, BEST] = 1.0
 
 
-@inline_kernel
+@part
 def _read_letters(
     model: Record, profile: Record, node: int, text: Bytes, position: int, step: int, grid: Record
 ) -> None:
@@ -125,7 +129,7 @@ def _read_letters(
     grid.letter[j + 1] = CANONICAL[text[position + (j + 1) * step]]
 
 
-@kernel
+@part
 def _move(
     grid: Record, i: int, j: int, a: int, b: int, move: int, odds: float, detail: int
 ) -> None:
@@ -142,7 +146,7 @@ def _move(
         # `detail` thousandths of it are errors alone. It explains nothing, so it is shown last.
         share = odds * detail / 1000
         grid.odds[row, column, UNMUTATED] += min(grid.odds[i, j, UNMUTATED], _LARGEST_ODDS) * share
-        best *= PARSIMONY * PARSIMONY
+        best *= PARSIMONY * PARSIMONY * _UNEXPLAINED_PER_ELEMENT**a
     else:
         best *= PARSIMONY
     if best > grid.odds[row, column, BEST]:
@@ -151,7 +155,7 @@ def _move(
         back[0], back[1], back[2], back[3] = move, a, b, detail
 
 
-@kernel
+@inline_kernel
 def _expand(model: Record, profile: Record, i: int, j: int, grid: Record) -> None:
     code = grid.letter[j] if j < grid.width else SEPARATOR
     if profile.same[i, code] > 0:
@@ -182,17 +186,17 @@ def _expand(model: Record, profile: Record, i: int, j: int, grid: Record) -> Non
                 _try_block(model, profile, i, j, a, b, excess_da, grid)
 
 
-@inline_kernel
+@part
 def _try_block(
     model: Record, profile: Record, i: int, j: int, a: int, b: int, excess_da: float, grid: Record
 ) -> None:
     """Try `a` elements against `b` letters, which are lighter by `excess_da`."""
     site = 1.0
-    if i + a == profile.count and grid.letter[j + b] != SEPARATOR:
+    if i + a == profile.count:
         site = model.within[profile.direction, grid.letter[j + b - 1]]
     length = profile.offset[i + a] - profile.offset[i]
     if grid.massless[j + b] == grid.massless[j] and (
-        model.homology or not model.substitutions or b <= max(model.longest_block, 2 * length)
+        model.homology or not model.substitutions or b <= model.longest_block or length > a
     ):
         odds = _equal_mass_odds(model, profile, i, j, a, b, excess_da, grid)
         if odds > 0:
@@ -209,7 +213,7 @@ def _try_block(
         _move(grid, i, j, a, b, UNEXPLAINED, odds * site, share)
 
 
-@inline_kernel
+@part
 def _equal_mass_odds(
     model: Record, profile: Record, i: int, j: int, a: int, b: int, excess_da: float, grid: Record
 ) -> float:
@@ -225,7 +229,7 @@ def _equal_mass_odds(
     return odds
 
 
-@kernel
+@part
 def _modified_odds(
     model: Record, profile: Record, i: int, j: int, a: int, b: int, excess_da: float, grid: Record
 ) -> float:
@@ -246,7 +250,7 @@ def _modified_odds(
     return 0.0
 
 
-@kernel
+@part
 def _sites(
     model: Record, profile: Record, i: int, j: int, a: int, b: int, shift: int, grid: Record
 ) -> int:
@@ -262,7 +266,7 @@ def _sites(
     return sites
 
 
-@inline_kernel
+@part
 def _try_mixed(
     model: Record,
     profile: Record,
@@ -298,7 +302,7 @@ def _try_mixed(
             _move(grid, i, j, a, b, MIXED, odds, k * CODES + real)
 
 
-@inline_kernel
+@part
 def _finish(model: Record, profile: Record, grid: Record) -> None:
     """Sum the last row, with the odds of the letter that lies beyond the terminus."""
     i = profile.count
@@ -309,6 +313,10 @@ def _finish(model: Record, profile: Record, grid: Record) -> None:
         if is_initiator and profile.direction == TO_N_TERMINUS:
             code = SEPARATOR
         site = model.beyond[profile.direction, code]
+        if (
+            code == SEPARATOR and j > 0
+        ):  # a protein's end stands in for a site, and adds nothing to one
+            site /= model.within[profile.direction, grid.letter[j - 1]]
         grid.result[TOTAL] += grid.odds[i, j, TOTAL] * site
         grid.result[UNMUTATED] += grid.odds[i, j, UNMUTATED] * site
         if grid.odds[i, j, BEST] * site > grid.result[BEST]:

@@ -16,13 +16,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.kernels import inline_kernel, kernel
+from audens.kernels import inline_kernel
 from audens.tagsearch.alignment import TOTAL, UNMUTATED, extend
 from audens.tagsearch.elements import Batch
 from audens.tagsearch.error_model import Record
 from audens.tagsearch.greedy import greedy_odds
 from audens.tagsearch.letters import CANONICAL, WORD_LENGTH
 from audens.tagsearch.model import IDENTICAL_SHARE
+from audens.tagsearch.parts import part
 from audens.tagsearch.places import protein_at
 from audens.tagsearch.postings import Bytes
 from audens.tagsearch.profiles import build_profiles
@@ -105,7 +106,7 @@ class Workspace(NamedTuple):
     candidates: NDArray[Any]
 
 
-@kernel
+@inline_kernel
 def find_candidates(
     model: Record,
     shared_weights: NDArray[Any],
@@ -119,21 +120,21 @@ def find_candidates(
     funnel = work.funnel[0]
     funnel.count, funnel.best = 0, -np.inf
     tags = batch.tag_starts[query + 1] - batch.tag_starts[query]
-    for tag in range(tags):
-        number = batch.tag_starts[query] + tag
-        build_profiles(model, shared_weights, batch, number, work.profiles[tag])
+    for turn in range(tags + min(tags, plan.sensitive_tags)):
+        tag, stage = (turn, plan.quick) if turn < tags else (turn - tags, plan.sensitive)
+        if turn < tags:
+            number = batch.tag_starts[query] + tag
+            build_profiles(model, shared_weights, batch, number, work.profiles[tag])
         if model.errors:
-            _run_stage(model, database, batch, tag, plan.quick, plan.directions, work)
-        else:
+            _run_stage(model, database, batch, tag, stage, plan.directions, work)
+        elif turn < tags:
             _align_all_postings(model, database, batch, tag, plan.directions, work)
         if funnel.best >= plan.settled_bits:
-            return funnel.count
-    for tag in range(min(tags, plan.sensitive_tags) if model.errors else 0):
-        _run_stage(model, database, batch, tag, plan.sensitive, plan.directions, work)
+            break
     return funnel.count
 
 
-@kernel
+@inline_kernel
 def _align_all_postings(
     model: Record, database: Database, batch: Batch, tag: int, directions: int, work: Workspace
 ) -> None:
@@ -155,7 +156,7 @@ def _align_all_postings(
                     _keep(database, tag, backwards, node, position, found, work)
 
 
-@kernel
+@inline_kernel
 def _run_stage(
     model: Record,
     database: Database,
@@ -183,7 +184,7 @@ def _run_stage(
             _keep(database, tag, backwards, node, position, found, work)
 
 
-@kernel
+@part
 def _choose(
     model: Record,
     database: Database,
@@ -228,7 +229,7 @@ def _choose(
     return chosen
 
 
-@inline_kernel
+@part
 def stretch_hash(text: Bytes, start: int, stop: int) -> int:
     """A hash of the letters from `start` up to `stop`, with L for I."""
     value = 0
@@ -237,7 +238,7 @@ def stretch_hash(text: Bytes, start: int, stop: int) -> int:
     return value
 
 
-@inline_kernel
+@part
 def _is_new(funnel: Record, key: int) -> bool:
     """Whether this stage sees the key for the first time: a hash set with linear probing."""
     slot = key >> 40 & 4095
@@ -249,7 +250,7 @@ def _is_new(funnel: Record, key: int) -> bool:
     return True
 
 
-@inline_kernel
+@part
 def _insert(funnel: Record, rank: int, count: int, limit: int) -> int:
     """One step of an insertion sort by estimate that keeps `limit` entries; returns their number."""
     slot = count
@@ -260,7 +261,7 @@ def _insert(funnel: Record, rank: int, count: int, limit: int) -> int:
     return min(count + 1, limit)
 
 
-@kernel
+@part
 def _align(
     model: Record,
     text: Bytes,
@@ -293,7 +294,7 @@ def _align(
     return math.log2(odds) + profile.log_offset, start, stop
 
 
-@kernel
+@part
 def _keep(
     database: Database,
     tag: int,

@@ -38,11 +38,11 @@ _LARGEST_GAIN = 7
 
 ELEMENT = np.dtype(
     [
-        ("mass_da", "f8"),  # of a choice: that of its first alternative, as are the next four
+        ("mass_da", "f8"),  # of a choice: that of its first alternative, as are the next three
         ("length", "i8"),  # in residues; of a gap, the likely number
         ("hash", "i8"),
-        ("background", "f8"),  # the chance of these letters in a random sequence
         ("ladder_da", "i8"),  # the mass as the index's flanks would add it up
+        ("background", "f8"),  # the chance of its letter in a random sequence, if it has just one
         ("heaviest_da", "f8"),
         ("longest", "i8"),
         ("letter", "u1"),  # the code of a plain residue, else 0
@@ -153,7 +153,8 @@ def _describe(
     row["mass_da"], row["heaviest_da"] = masses_da[0], max(masses_da)
     row["longest"] = max(map(len, alternatives))
     row["hash"] = model.tables["hash"][compositions[0]].sum()
-    row["background"] = _chance(compositions[0], model)
+    if all(codes == compositions[0][:1] for codes in compositions):
+        row["background"] = _chance(compositions[0], model)
     row["ladder_da"] = MASS_BYTE[CLASS_OF[compositions[0]]].sum()
     row["letter"] = compositions[0][0] if isinstance(element, Residue) else 0
     options = _set_odds(row, compositions, model)

@@ -61,13 +61,14 @@ def shared_log_weights(
     letters: NDArray[np.uint8],
     doubt: NDArray[np.float64],
     off_site: bool,
+    longest: int,
     out: NDArray[np.float64],
 ) -> None:
     """Set `out[i, a]` to the part that all kinds share, for the `a` elements from element `i`."""
     count = len(letters)
     for start in range(count):
         summed, least = weights.tag_length * math.log(count / _TYPICAL_LENGTH), np.inf
-        for stop in range(start + 1, min(count, start + out.shape[1] - 1) + 1):
+        for stop in range(start + 1, min(count, start + longest) + 1):
             summed += weights.letter[letters[stop - 1]] + weights.doubt_sum * doubt[stop - 1]
             least = min(least, doubt[stop - 1])
             value = summed + weights.least_doubt * least

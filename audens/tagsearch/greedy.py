@@ -6,6 +6,7 @@ from audens.kernels import inline_kernel
 from audens.tagsearch.error_model import EQUAL, NEAR, SHUFFLED, Record
 from audens.tagsearch.letters import CANONICAL, SEPARATOR
 from audens.tagsearch.model import NEAR_REACH_DA
+from audens.tagsearch.parts import part
 from audens.tagsearch.postings import Bytes
 from audens.tagsearch.profiles import nominal_slot
 
@@ -36,7 +37,7 @@ def greedy_odds(
     return max(odds * model.beyond[profile.direction, code], best * _GIVE_UP_ODDS)
 
 
-@inline_kernel
+@part
 def _cross_mismatch(
     model: Record, profile: Record, node: int, text: Bytes, position: int, step: int
 ) -> tuple[float, int, int]:
@@ -79,7 +80,7 @@ def _cross_mismatch(
     return max(odds, _PLAIN_MISMATCH_ODDS), node + 1, position + length * step
 
 
-@inline_kernel
+@part
 def _option_odds(profile: Record, node: int, composition: int) -> float:
     for option in range(profile.option_starts[node], profile.option_starts[node + 1]):
         if profile.option_hash[option] == composition:

@@ -17,8 +17,9 @@ from audens.tagsearch.letters import WORDS, decode, encode
 Progress = Callable[[str, int, int | None], None]
 
 _DECOY_NAME = re.compile(
-    r"(?:^|\|)(?:#+)?(?:decoy|rev|reversed?|shuffled|random|xxx)[_\-:|#]"
-    r"|^(?:decoy|reversed?)\d|[_\-|](?:decoy|reversed|shuffled)$|_rev$",
+    r"^##|^(?:decoy|reversed?)\d"
+    r"|(?:^|\|)#*(?:decoy|rev|reversed?|shuffled|random|xxx)[-_:|#]"
+    r"|[-_|](?:decoy|reversed|shuffled)(?:$|\|)|_rev$",
     re.IGNORECASE,
 )
 # The viral protein Rev: in UniProt's `sp|P04618|REV_HV1H2` the last field marks no decoy.
@@ -45,6 +46,7 @@ class ProteinIndex:
         self.text, self.starts, self.decoys = arrays["text"], arrays["starts"], arrays["decoys"]
         self.word_starts, self.positions = arrays["word_starts"], arrays["positions"]
         self.flanks = arrays["flanks"]
+        self._text_view = self.text.data  # much faster to slice than an array
         self._headers, self._header_starts = arrays["headers"], arrays["header_starts"]
         self.residue_count = len(self.positions)
         self.decoy_count = int(self.decoys.sum())
@@ -72,7 +74,7 @@ class ProteinIndex:
 
     def letters(self, start: int, stop: int) -> str:
         """A part of the text, with `-` between proteins."""
-        return decode(self.text[start:stop].tobytes())
+        return decode(self._text_view[start:stop].tobytes())
 
     def _end(self, number: int) -> int:
         return int(self.starts[number + 1]) - 1

@@ -12,11 +12,11 @@ CODES = 32
 CODE = {symbol: code for code, symbol in enumerate(SYMBOLS)}
 SEPARATOR, STOP, METHIONINE = CODE["-"], CODE["*"], CODE["M"]
 RESIDUES = "ACDEFGHKLMNPQRSTVWY"  # L stands for I too
+LEUCINES = frozenset("IJL")
 AMBIGUOUS = {"B": "DN", "Z": "EQ", "X": RESIDUES}
 
 _ENCODE = bytes(CODE.get(chr(byte).upper()) or CODE["X"] for byte in range(256))
 _DECODE = SYMBOLS.encode().ljust(256, b"X")
-_AS_LEUCINE = str.maketrans("IJ", "LL")
 
 
 def encode(sequence: str) -> bytes:
@@ -31,7 +31,7 @@ def decode(codes: bytes) -> str:
 
 def as_leucine(letters: str) -> str:
     """Write I and J as L, which no mass tells apart."""
-    return letters.translate(_AS_LEUCINE)
+    return letters.replace("I", "L").replace("J", "L")
 
 
 # By code: the code of the letter once I and J are L and a stop is a separator.

@@ -64,7 +64,6 @@ MODEL = np.dtype(
         ("background", "f8", CODES),
         ("hash", "i8", CODES),  # summed, these identify a composition
         ("shift_da", "f8", CODES),  # of the letter's first variable modification, or 0
-        ("is_site", "u1", CODES),
         # Variable modifications: mass, letter codes as bits, and where they may sit.
         ("shift_count", "i8"),
         ("shifts_da", "f8", MAX_SHIFTS),
@@ -79,6 +78,8 @@ MODEL = np.dtype(
         # By terminus: odds for the letter beyond it, and for the last letter of a block at it.
         ("beyond", "f8", (2, CODES)),
         ("within", "f8", (2, CODES)),
+        ("cuts_after", "?"),
+        ("is_site", "u1", CODES),
         ("site_bytes", "u1", (2, 3)),
         # By mass bin: the chance that a random sequence has a prefix of that mass, and the same
         # for each Da nearby. Then the share of near blocks by nominal difference.
@@ -195,7 +196,7 @@ class Model:
         tables["within"][inside], tables["beyond"][1 - inside] = odds, odds
         tables["beyond"][inside, SEPARATOR] = odds[SEPARATOR]
         tables["site_bytes"][1 - inside] = np.resize(MASS_BYTE[CLASS_OF[sites]], 3)
-        tables["is_site"][sites] = bool(enzyme.after)
+        tables["is_site"][sites], tables["cuts_after"] = True, bool(enzyme.after)
 
     def _set_errors(self) -> None:
         high = self.settings.tolerance_da < _HIGH_RESOLUTION_DA

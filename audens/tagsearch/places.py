@@ -5,14 +5,15 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.kernels import inline_kernel, kernel
+from audens.kernels import kernel
 from audens.tagsearch.lanes import LANES
 from audens.tagsearch.letters import CANONICAL, CLASS_OF, CLASSES, MASS_BYTE, WORD_LENGTH
+from audens.tagsearch.parts import part
 from audens.tagsearch.postings import BLOCK_BYTES, FLANK, SEED_LENGTH
 from audens.tagsearch.seeds import Database, postings_of
 
 
-@inline_kernel
+@part
 def protein_at(starts: NDArray[np.int64], position: int) -> int:
     """The number of the protein that holds a position of the text."""
     low, high = 0, len(starts) - 1
@@ -34,7 +35,7 @@ def find_places(
     return scan_places(database, start, stop, 1, places, count + 1)
 
 
-@inline_kernel
+@part
 def _put_place(database: Database, position: int, places: NDArray[np.int64], count: int) -> None:
     if count < len(places):
         protein = protein_at(database.starts, position)
@@ -42,7 +43,7 @@ def _put_place(database: Database, position: int, places: NDArray[np.int64], cou
         places[count, 1] = position - database.starts[protein]
 
 
-@kernel
+@part
 def scan_places(
     database: Database, start: int, stop: int, step: int, places: NDArray[np.int64], count: int
 ) -> int:
@@ -71,7 +72,7 @@ def scan_places(
     return count
 
 
-@inline_kernel
+@part
 def _rarest_word(database: Database, origin: int, step: int, length: int) -> tuple[int, int, int]:
     """The offset in the stretch of the word with the fewest postings, and their range."""
     size = min(length, WORD_LENGTH)

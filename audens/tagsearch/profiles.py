@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.tags import MAX_TAG_CHARACTERS, MAX_TAG_ELEMENTS
-from audens.kernels import inline_kernel, kernel
+from audens.kernels import kernel
 from audens.tagsearch.elements import SIMILAR, Batch
 from audens.tagsearch.error_model import (
     EQUAL,
@@ -38,6 +38,7 @@ from audens.tagsearch.model import (
     TO_C_TERMINUS,
     TO_N_TERMINUS,
 )
+from audens.tagsearch.parts import part
 
 MAX_RESIDUES = 300  # in a tag, counting those that its gaps and choices probably stand for
 NODES = MAX_TAG_ELEMENTS + 1
@@ -78,6 +79,8 @@ PROFILE = np.dtype(
         ("option_odds", "f8", _MAX_OPTIONS),
         # By first element, number of elements and kind: the odds of a block.
         ("block", "f8", (NODES, MAX_SPAN + 1, KINDS + 1)),
+        ("shared", "f8", (NODES, MAX_SPAN + 1)),  # see `error_model.shared_log_weights`
+        ("readings", "f8", NODES),  # the summed weights of all ways to cut the tag up to a node
     ],
     align=True,
 )
@@ -96,13 +99,19 @@ def build_profiles(
     forward, backward = pair[TO_C_TERMINUS], pair[TO_N_TERMINUS]
     count, variant = len(ids), int(batch.has_confidence[tag])
     last = forward.letter[count - 1]
-    off_site = last != 0 and model.is_site.any() and not model.is_site[last]
-    shared = np.empty((count, model.longest_block + 1))
+    off_site = last != 0 and model.cuts_after and not model.is_site[last]
+    shared, readings = forward.shared, forward.readings
     doubt = batch.doubt[first:stop]
-    shared_log_weights(shared_weights[variant], forward.letter[:count], doubt, off_site, shared)
-    # readings[i] sums the weights of all ways to cut the first i elements into blocks.
-    readings = np.zeros(count + 1)
-    readings[0] = 1.0
+    shared_log_weights(
+        shared_weights[variant],
+        forward.letter[:count],
+        doubt,
+        off_site,
+        model.longest_block,
+        shared,
+    )
+    for node in range(count + 1):
+        readings[node] = node == 0
     for start in range(count):
         readings[start + 1] += readings[start]
         for size in range(1, min(model.longest_block, count - start) + 1):
@@ -113,7 +122,7 @@ def build_profiles(
     forward.log_offset = backward.log_offset = -math.log2(readings[count])
 
 
-@inline_kernel
+@part
 def _copy_elements(
     elements: NDArray[Any], options: NDArray[Any], ids: NDArray[Any], direction: int, out: Record
 ) -> None:
@@ -144,13 +153,13 @@ def _copy_elements(
     out.residues = out.offset[len(ids)]
 
 
-@inline_kernel
+@part
 def nominal_slot(mass_da: float) -> int:
     """The place of a mass in `node_near`."""
     return int(mass_da) & (_NOMINAL_SLOTS - 1)
 
 
-@inline_kernel
+@part
 def _mark_nodes(model: Record, profile: Record) -> None:
     """Marks left by earlier tags stay: whoever looks a node up checks its mass."""
     profile.near_da = max(model.tolerance_da, NEAR_REACH_DA + 0.5)
@@ -160,7 +169,7 @@ def _mark_nodes(model: Record, profile: Record) -> None:
             profile.node_near[nominal_slot(profile.mass_da[node] + away)] = node
 
 
-@inline_kernel
+@part
 def _set_block(
     model: Record,
     variant: int,
@@ -202,7 +211,7 @@ def _set_block(
     return weight
 
 
-@inline_kernel
+@part
 def _shuffle_chance(elements: NDArray[Any], profile: Record, start: int, stop: int) -> float:
     """The chance that random letters are these in an order that no shorter block would give."""
     orders = chance = 1.0

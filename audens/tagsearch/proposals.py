@@ -13,7 +13,7 @@ from audens.chemistry.masses import WATER
 from audens.chemistry.peptide import Peptide, Residue, total_shift
 from audens.chemistry.tags import parse_tag
 from audens.tagsearch.index import ProteinIndex
-from audens.tagsearch.letters import CANONICAL, CODE, RESIDUES, SYMBOLS
+from audens.tagsearch.letters import CANONICAL, CODE, RESIDUES, SYMBOLS, as_leucine
 from audens.tagsearch.model import (
     IDENTICAL_SHARE,
     INDEL_ODDS,
@@ -106,11 +106,12 @@ class Proposer:
         ]
         shifts_da = [0.0, *(rule.modification.mass_da for rule in model.shift_rules)]
         self._shift_range_da = 2 * min(shifts_da), 2 * max(shifts_da)
-        rules = model.shift_rules
-        self._modifiable = re.compile(
-            "." if any(rule.terminus for rule in rules)
-            else f"[{''.join(rule.letters for rule in rules).replace('L', 'IL').replace('I', 'IL')}#]"
-        )  # fmt: skip
+        self._modifiable = {
+            letter
+            for rule in model.shift_rules
+            for letter in self._plain
+            if as_leucine(letter) in as_leucine(rule.letters or letter)
+        }
         self._mutants: dict[tuple[str, int], list[Residue]] = {}
         for database, plain in self._plain.items():
             for letter in RESIDUES:
@@ -141,7 +142,7 @@ class Proposer:
         highest = min([len(context) - _CONTEXT + _SLACK, *(k for k in barriers if k >= middle)])
         sums = [0.0, *accumulate([self._mass_da.get(letter, 0.0) for letter in context])]
         light_da, heavy_da = min(windows)[0] - WATER, max(high for _, high in windows) - WATER
-        if self._modifiable.search(context, lowest, highest):
+        if not self._modifiable.isdisjoint(context[lowest:highest]):
             light_da, heavy_da = (
                 light_da - self._shift_range_da[1],
                 heavy_da - self._shift_range_da[0],
@@ -226,9 +227,7 @@ class Proposer:
     def log_odds(self, peptide: Peptide, context: str, first: int, last: int) -> float:
         """See `Proposal`."""
         real, database = peptide.letters, context[first:last]
-        is_same = len(real) == len(database) and all(
-            y == z or (y in "IJL" and z in "IJL") for y, z in zip(real, database, strict=True)
-        )
+        is_same = as_leucine(real) == as_leucine(database)
         share = (1 - IDENTICAL_SHARE) * self._unchanged ** len(real) + IDENTICAL_SHARE * is_same
         before = "-" if context[first - 2 : first] == "-M" else context[first - 1]
         termini = self._beyond[TO_N_TERMINUS][before] + self._beyond[TO_C_TERMINUS][context[last]]

@@ -15,7 +15,7 @@ from audens.tagsearch.letters import as_leucine
 from audens.tagsearch.model import model_for
 from audens.tagsearch.places import find_places
 from audens.tagsearch.proposals import Proposal, proposer_for
-from audens.tagsearch.reconstruction import Element, Reconstructor, reconstructor_for
+from audens.tagsearch.reconstruction import Element, Reconstructor, match_block, reconstructor_for
 from audens.tagsearch.records import Block, Hit, Locus, Place
 from audens.tagsearch.search import database_of, places_of
 from audens.tagsearch.settings import SearchSettings
@@ -119,7 +119,7 @@ def _block(
     elif not real_text.isalpha() and real:
         kind = "modification"
     elif is_called_right:
-        return Block("match", database, database, database)
+        return match_block(database)
     else:
         excess_da = sum(residue.mass_da for residue in spelling.as_called(called, database))
         excess_da -= sum(residue.mass_da for residue in real)
@@ -130,6 +130,6 @@ def _block(
 def _joined(blocks: Iterator[Block]) -> Iterator[Block]:
     for is_match, run in groupby(blocks, key=lambda block: block.kind == "match"):
         if is_match:
-            yield Block("match", *["".join([block.database for block in run])] * 3)
+            yield match_block("".join([block.database for block in run]))
         else:
             yield from run

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import combinations
+from typing import NamedTuple
 
 from audens.chemistry.alphabet import terminal_forms
 from audens.chemistry.modifications import Modification, ModificationRule
@@ -12,7 +13,7 @@ from audens.chemistry.peptide import Peptide, Residue
 from audens.chemistry.tags import Choice, Tag
 from audens.tagsearch import alignment
 from audens.tagsearch.elements import with_fixed
-from audens.tagsearch.letters import CODES, SYMBOLS, as_leucine
+from audens.tagsearch.letters import CODES, LEUCINES, SYMBOLS, as_leucine
 from audens.tagsearch.model import Model
 from audens.tagsearch.records import Block
 
@@ -25,6 +26,19 @@ _KEPT_AS_CALLED = {
     alignment.DELETION: "deletion",
     alignment.UNEXPLAINED: "unexplained",
 }
+_MAX_KNOWN = 50_000
+
+
+class _Reading(NamedTuple):
+    residues: list[Residue]
+    blocks: list[Block]
+    n_term: tuple[Modification, ...] = ()
+    c_term: tuple[Modification, ...] = ()
+
+
+def match_block(letters: str) -> Block:
+    """The block in which all three rows agree."""
+    return Block("match", letters, letters, letters)
 
 
 class Reconstructor:
@@ -36,38 +50,61 @@ class Reconstructor:
         # Alignments leave fixed modifications out.
         self._shown = {form.text: letter for letter, form in self.plain.items()}
         self._shown |= {letter: letter for letter in self.plain}
+        self._has_terminal_rules = bool(model.tables["terminal_shifts"])
+        # The same few errors and substitutions come up again and again.
+        self._known: dict[tuple[int, str, str, int, str], _Reading] = {}
         self._has_fixed_termini = any(rule.terminus for rule in model.settings.modifications.fixed)
 
     def reconstruct(
         self, tag: Tag, letters: str, steps: Iterable[Step]
     ) -> tuple[Peptide, tuple[Block, ...]]:
         """The real peptide and the blocks, for a tag aligned with the database's `letters`."""
+        shown, plain, known = self._shown, self.plain, self._known
+        texts = [shown.get(text, text) for text in map(str, tag.elements)]
         real: list[Residue] = []
         blocks: list[Block] = []
-        termini = {"N": tag.n_term, "C": tag.c_term}
+        n_term, c_term = tag.n_term, tag.c_term
         i = j = 0
         for move, a, b, detail in steps:
-            called, database = tag.elements[i : i + a], letters[j : j + b]
+            text, database = "".join(texts[i : i + a]), letters[j : j + b]
             i, j = i + a, j + b
-            if move == alignment.SAME:
-                self._add_matches(called, database, real, blocks)
+            if move == alignment.SAME and text == database.replace("I", "L"):
+                real += map(plain.__getitem__, database)
+                blocks.append(match_block(database))
                 continue
-            if move in _KEPT_AS_CALLED:
-                kind, residues = _KEPT_AS_CALLED[move], self.as_called(called, database)
-            elif move == alignment.OPTION:
-                kind, residues = self._chosen(called[0], database)
-            elif move == alignment.MIXED:
-                k, code = divmod(detail, CODES)
-                mutant = database[:k] + SYMBOLS[code] + database[k + 1 :]
-                kind, residues = "mixed", [self.plain[letter] for letter in mutant]
-            elif move == alignment.NEAR_MASS:
-                kind, residues = self._near(called, database)
-            else:
-                ends = "N" * (i == a) + "C" * (i == len(tag.elements))
-                kind, residues = self._of_equal_mass(called, database, ends, termini)
-            real += residues
-            blocks.append(Block(kind, self.show(called), self.show(residues), database))
-        return self.peptide(real, termini["N"], termini["C"]), tuple(blocks)
+            ends = "N" * (i == a) + "C" * (i == len(texts)) if self._has_terminal_rules else ""
+            key = move, text, database, detail, ends
+            reading = known.get(key)
+            if reading is None:
+                if len(known) >= _MAX_KNOWN:
+                    known.clear()
+                called = tag.elements[i - a : i]
+                reading = known[key] = self._read(move, called, text, database, detail, ends)
+            real += reading.residues
+            blocks += reading.blocks
+            n_term, c_term = n_term + reading.n_term, c_term + reading.c_term
+        return self.peptide(real, n_term, c_term), tuple(blocks)
+
+    def _read(
+        self, move: int, called: Sequence[Element], text: str, database: str, detail: int, ends: str
+    ) -> _Reading:
+        if move == alignment.SAME:
+            return self._matches(called, database)
+        termini: dict[str, tuple[Modification, ...]] = {"N": (), "C": ()}
+        if move in _KEPT_AS_CALLED:
+            kind, residues = _KEPT_AS_CALLED[move], self.as_called(called, database)
+        elif move == alignment.OPTION:
+            kind, residues = self._chosen(called[0], database)
+        elif move == alignment.MIXED:
+            k, code = divmod(detail, CODES)
+            mutant = database[:k] + SYMBOLS[code] + database[k + 1 :]
+            kind, residues = "mixed", [self.plain[letter] for letter in mutant]
+        elif move == alignment.NEAR_MASS:
+            kind, residues = self._near(called, database)
+        else:
+            kind, residues = self._of_equal_mass(called, database, ends, termini)
+        block = Block(kind, text, self.show(residues), database)
+        return _Reading(residues, [block], termini["N"], termini["C"])
 
     def peptide(
         self,
@@ -87,29 +124,24 @@ class Reconstructor:
         shown = self._shown
         return "".join([shown.get(text, text) for text in map(str, elements)])
 
-    def _add_matches(
-        self, called: Sequence[Element], database: str, real: list[Residue], blocks: list[Block]
-    ) -> None:
+    def _matches(self, called: Sequence[Element], database: str) -> _Reading:
         """A run of matches is one block, in the database's own I and L, between its oddities."""
-        plain, start = self.plain, 0
-        shown = self.show(called)
-        if shown == database or as_leucine(shown) == as_leucine(database):
-            real += [plain[letter] for letter in database]
-            blocks.append(Block("match", database, database, database))
-            return
+        real, blocks, start = [], [], 0
         for k, (element, letter) in enumerate(zip(called, database, strict=True)):
-            text = self.show([element])
-            if as_leucine(text) == as_leucine(letter):
-                real.append(plain[letter])
+            text = str(element)
+            text = self._shown.get(text, text)
+            if text == letter or (text in LEUCINES and letter in LEUCINES):
+                real.append(self.plain[letter])
                 continue
             if start < k:
-                blocks.append(Block("match", *[database[start:k]] * 3))
+                blocks.append(match_block(database[start:k]))
             kind, residues = self._chosen(element, letter)
             real += residues
             blocks.append(Block(kind, text, self.show(residues), letter))
             start = k + 1
         if start < len(database):
-            blocks.append(Block("match", *[database[start:]] * 3))
+            blocks.append(match_block(database[start:]))
+        return _Reading(real, blocks)
 
     def _chosen(self, element: Element, database: str) -> tuple[str, list[Residue]]:
         """The database's letters with the modifications that the tag gives them."""

@@ -14,6 +14,7 @@ from audens.tagsearch.elements import Batch
 from audens.tagsearch.error_model import Record
 from audens.tagsearch.letters import CODES
 from audens.tagsearch.model import TO_C_TERMINUS, TO_N_TERMINUS
+from audens.tagsearch.parts import part
 from audens.tagsearch.places import find_places, scan_places
 from audens.tagsearch.postings import Bytes
 from audens.tagsearch.profiles import NODES
@@ -72,7 +73,7 @@ def search_batch(
     return len(batch.tag_starts) - 1
 
 
-@kernel
+@inline_kernel
 def _report_query(
     model: Record,
     database: Database,
@@ -112,7 +113,7 @@ def _report_query(
     return True
 
 
-@inline_kernel
+@part
 def _best_candidate(candidates: NDArray[Any], count: int) -> int:
     """Of equal scores the first is taken, which is a target's if there is one."""
     best = 0
@@ -125,7 +126,7 @@ def _best_candidate(candidates: NDArray[Any], count: int) -> int:
     return best
 
 
-@kernel
+@part
 def _repeats(found: Record, report: Report, first_hit: int, first_place: int) -> bool:
     """Whether most of a candidate lies within a better hit, at any of that hit's places."""
     for number in range(first_hit, report.used[0]):
@@ -140,13 +141,13 @@ def _repeats(found: Record, report: Report, first_hit: int, first_place: int) ->
     return False
 
 
-@inline_kernel
+@part
 def _overlaps(found: Record, start: int, length: int) -> bool:
     shared = min(found.stop, start + length) - max(found.start, start)
     return 2 * shared > min(length, found.stop - found.start)
 
 
-@kernel
+@part
 def _is_also_target(
     database: Database, found: Record, places: NDArray[np.int64], first: int, stop: int
 ) -> bool:
@@ -159,7 +160,7 @@ def _is_also_target(
     return False
 
 
-@kernel
+@part
 def _trace(
     model: Record, text: Bytes, found: Record, work: Workspace, steps: NDArray[np.int16], first: int
 ) -> int:
@@ -180,13 +181,13 @@ def _trace(
     return _join_matches(steps, first, count)
 
 
-@inline_kernel
+@part
 def _swap(steps: NDArray[np.int16], one: int, other: int) -> None:
     for field in range(4):
         steps[one, field], steps[other, field] = steps[other, field], steps[one, field]
 
 
-@inline_kernel
+@part
 def _join_matches(steps: NDArray[np.int16], first: int, stop: int) -> int:
     count = first
     for number in range(first, stop):

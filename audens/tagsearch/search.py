@@ -126,7 +126,7 @@ def _plan(index: ProteinIndex, settings: SearchSettings, decoys: int) -> Plan:
         sensitive_tags=MAX_TAGS if settings.thorough else 1,
         targets=settings.top,
         decoys=decoys,
-        notable_bits=chance_bits - math.log2(_NOTABLE_EVALUE),
+        notable_bits=-math.inf if settings.thorough else chance_bits - math.log2(_NOTABLE_EVALUE),
         margin_bits=_REPORT_MARGIN_BITS,
     )
 

@@ -23,6 +23,7 @@ from audens.tagsearch.lanes import (
     where_equal,
 )
 from audens.tagsearch.letters import CLASSES, MASS_BYTE, WORD_LENGTH
+from audens.tagsearch.parts import part
 from audens.tagsearch.postings import BLOCK_BYTES, FLANK, ROWS, SEED_LENGTH, Bytes, Positions
 from audens.tagsearch.profiles import NODES
 
@@ -106,7 +107,7 @@ def spell_words(
                 return
 
 
-@inline_kernel
+@part
 def _add_word(seeds: Record, word: int, size: int) -> None:
     last = seeds.word_count - 1
     repeated = last >= 0 and seeds.words[last, 0] == word and seeds.words[last, 1] == size
@@ -115,7 +116,7 @@ def _add_word(seeds: Record, word: int, size: int) -> None:
         seeds.word_count += 1
 
 
-@inline_kernel
+@part
 def postings_of(word_starts: Positions, word: int, size: int) -> tuple[int, int]:
     """The range of postings of all words that begin with this one."""
     width = CLASSES ** (WORD_LENGTH - size)
@@ -137,7 +138,7 @@ def price_nodes(
         seeds.node_postings[node] = total
 
 
-@inline_kernel
+@part
 def cheapest_node(profile: Record, seeds: Record) -> int:
     """The priced node with the fewest postings; one that is struck off has -1."""
     best = -1
@@ -185,7 +186,7 @@ def collect_seeds(
                 _filter(database, whole, max(size, SEED_LENGTH), bits, node, backwards, seeds)
 
 
-@kernel
+@part
 def _plan_rows(model: Record, profile: Record, mirror: Record, node: int, seeds: Record) -> None:
     for row in range(ROWS):
         for column in range(_LADDER_GAINS + 1):
@@ -194,7 +195,7 @@ def _plan_rows(model: Record, profile: Record, mirror: Record, node: int, seeds:
     seeds.rows[1] = _plan_flank(model, profile, node, SEED_LENGTH, FLANK, seeds)
 
 
-@inline_kernel
+@part
 def _plan_flank(
     model: Record, profile: Record, node: int, skipped: int, first_row: int, seeds: Record
 ) -> int:
@@ -242,7 +243,7 @@ def _flank_scores(
     return add(total, best)
 
 
-@kernel
+@part
 def _filter(
     database: Database, word: int, size: int, bits: float, node: int, backwards: int, seeds: Record
 ) -> None:
@@ -270,7 +271,7 @@ def _filter(
             _raise_threshold(seeds)
 
 
-@kernel
+@part
 def _raise_threshold(seeds: Record) -> None:
     """Make room. If even the best are too many, as in a long repeat, the first of them stay."""
     best = seeds.threshold
@@ -287,7 +288,7 @@ def _raise_threshold(seeds: Record) -> None:
     seeds.count = count
 
 
-@kernel
+@part
 def rank_survivors(seeds: Record) -> None:
     """Fill `order`, best first, by a counting sort that leaves ties in the order they came."""
     for level in range(SCORE_LEVELS + 1):
@@ -302,6 +303,6 @@ def rank_survivors(seeds: Record) -> None:
         seeds.levels[level] += 1
 
 
-@inline_kernel
+@part
 def _level(seeds: Record, number: int) -> int:
     return min(max(SCORE_LEVELS - 64 - seeds.survivors[number, 0], 0), SCORE_LEVELS - 1)
