@@ -43,7 +43,9 @@ def small_spectrum(seed, ions, length, peaks, letters="GASPVTLNDQKE"):
         for prefix_da in itertools.accumulate(masses[:-1]):
             found = [ion_mz(ion, prefix_da, total_da) for ion in ions]
             pool |= {round(mz * 10): mz for mz in found}
-    mz = rng.sample(sorted(pool.values()), min(peaks, len(pool)))
+    # Heavier peaks could be taken for remnants of the precursor.
+    light = sorted(mz for mz in pool.values() if mz < total_da - 20)
+    mz = rng.sample(light, min(peaks, len(light)))
     heights = [rng.uniform(1, 10) for _ in mz]
     return Spectrum.from_peaks(mz, heights, total_da + WATER + PROTON, charges=(1,)), total_da
 
@@ -99,6 +101,4 @@ def best_paths_of(spectrum, settings, build, count):
 
 def assert_best_scores(calls, all_scores, top=8):
     expected = sorted(all_scores, reverse=True)[:top]
-    # `delta` is at most 1, so scores further than the best's own size below it are not listed.
-    expected = [score for score in expected if score >= expected[0] - abs(expected[0]) - 1e-9]
     np.testing.assert_allclose([call.score for call in calls], expected, atol=1e-4)

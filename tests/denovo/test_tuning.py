@@ -48,3 +48,10 @@ def test_what_cannot_be_tuned_is_refused():
         tune(labelled(3, copies=10), SequencingSettings("audens"), right_residues)
     with pytest.raises(AudensError, match="only these engines"):
         tune(labelled(20), SequencingSettings("learned"), right_residues)
+
+
+@pytest.mark.parametrize("engine", ["core", "symdiff"])
+def test_the_other_engines_have_a_bad_option_moved(engine):
+    crippled = {"max_peaks": 5, "max_gap_da": 300}
+    settings = SequencingSettings(engine, INSTRUMENTS["iontrap"], options=crippled)
+    assert tune(labelled(10), settings, right_residues).options["max_peaks"] > 5

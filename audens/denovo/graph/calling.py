@@ -82,8 +82,8 @@ def ranked_calls(
     spectrum: Spectrum, solutions: list[Solution], settings: SequencingSettings
 ) -> tuple[Call, ...]:
     """The best distinct multi-sequences within `delta` of the best, at most `top` of them."""
-    best = solutions[0].score
-    floor = best - settings.options["delta"] * abs(best) - _ROUNDING
+    best, delta = solutions[0].score, settings.options["delta"]
+    floor = best - delta * abs(best) - _ROUNDING if delta < 1 else -np.inf
     calls: dict[str, Call] = {}
     for paths_per_call in _PATHS_PER_CALL:
         count = paths_per_call * settings.top

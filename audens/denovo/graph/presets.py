@@ -46,7 +46,8 @@ def resolve_preset(settings: SequencingSettings, paper: Options, limits: Limits)
 
 @cache
 def _tuned(engine: str, instrument_class: str) -> Options:
-    return load_settings_file(TUNED_FOLDER / f"{engine}-{instrument_class}.json")[1]
+    path = TUNED_FOLDER / f"{engine}-{instrument_class}.json"
+    return load_settings_file(path if path.exists() else TUNED_FOLDER / f"{engine}.json")[1]
 
 
 def scoring_model(settings: SequencingSettings, **changes: float) -> StepModel:

@@ -27,7 +27,7 @@ _MISSED_CLEAVAGE_RARITY = 1.5
 _VARIABLE_RARITY = 1.0
 _VARIABLE_TERMINUS_RARITY = 3.0
 _BINS_PER_WINDOW = 16
-_PPM_ROUNDING_DA = 500
+_PPM_ROUNDING_DA = 1000
 
 
 class Place(IntEnum):
@@ -107,7 +107,7 @@ class StepModel:
         return leads
 
 
-step_model = lru_cache(maxsize=4)(StepModel)
+step_model = lru_cache(maxsize=8)(StepModel)
 
 
 class Window(NamedTuple):
@@ -136,7 +136,7 @@ class Window(NamedTuple):
         return int(mass_da / self.bin_da + 0.5) * self.bin_width
 
 
-@lru_cache(maxsize=12)
+@lru_cache(maxsize=16)
 def step_scores(model: StepModel, window: Window) -> NDArray[np.float32]:
     """The score of a step, by place and bin."""
     binned = [_best_within_reach(best, *window, model.weights.error_cost) for best in model.best]

@@ -26,7 +26,7 @@ IONS = list(ION_TYPES.values())
 
 @cache
 def solved(seed):
-    """The engine's answer and paths, and for each chain the value of every reading of every peak."""
+    """The engine's answer and paths, and each chain's values by peak and ion type."""
     rng = random.Random(seed)
     weights = {name: rng.uniform(0.2, 1) for name in ION_TYPES}
     spectrum, residues_da = small_spectrum(seed, IONS, length=5, peaks=7)
