@@ -1,7 +1,8 @@
-"""The differences between a tag and the database, in words."""
+"""The differences between aligned sequences, in words and as positions."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -44,11 +45,30 @@ def explain_block(block: Block) -> str:
     return BLOCK_STYLES[block.kind].explanation.format(**parts)
 
 
+def bare(text: str) -> str:
+    """The letters of a piece of ProForma."""
+    return re.sub(r"\[[^\]]*\]|-", "", text)
+
+
 def mutations(blocks: Iterable[Block], start: int) -> Iterator[str]:
     """Each mutation with its place in the protein, as `K402E`, `K402del` or `402insG`."""
     for block in blocks:
-        if block.kind in MUTATION_KINDS and block.database:
-            yield f"{block.database}{start}{block.real or 'del'}"
-        elif block.kind in MUTATION_KINDS:
-            yield f"{start - 1}ins{block.real}"
+        if block.kind in MUTATION_KINDS:
+            old, new, at = block.database, bare(block.real), start
+            while len(old) > 1 and old[:1] == new[:1]:
+                old, new, at = old[1:], new[1:], at + 1
+            while len(old) > 1 and old[-1:] == new[-1:]:
+                old, new = old[:-1], new[:-1]
+            yield f"{old}{at}{new or 'del'}" if old else f"{at - 1}ins{new}"
         start += len(block.database)
+
+
+def differing(difference: str | None, side: int) -> frozenset[int]:
+    """The residues of one side, 0 or 1, that a cross-check's `PE{TP/PT}IDE` has in braces."""
+    marked: set[int] = set()
+    at = 0
+    for same, *sides in re.findall(r"([A-Z]*)\{([A-Z]*)/([A-Z]*)\}", bare(difference or "")):
+        start = at + len(same)
+        at = start + len(sides[side])
+        marked.update(range(start, at))
+    return frozenset(marked)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from audens.store.browse.proteins import PlacedPeptide
 from audens.tagsearch.records import MUTATION_KINDS
+from webui.alignments import bare
 
 BLOCK = 20
 MAX_LANES = 25
@@ -50,13 +51,9 @@ class Coverage:
 
 def _changed_cells(real: str, database: str) -> list[Cell]:
     """A dash where the peptide has too few residues."""
-    bare, depth = "", 0
-    for symbol in real:
-        depth += (symbol == "[") - (symbol == "]")
-        bare += symbol if not depth and symbol.isalpha() else ""
-    letters = bare[: len(database)].ljust(len(database), "-")
+    letters = real[: len(database)].ljust(len(database), "-")
     return [
-        Cell(letter, len(bare) != len(database) or letter != original)
+        Cell(letter, len(real) != len(database) or letter != original)
         for letter, original in zip(letters, database, strict=True)
     ]
 
@@ -67,7 +64,7 @@ def peptide_cells(peptide: PlacedPeptide) -> list[Cell]:
     at = 0
     for block in peptide.alignment:
         if block.kind in MUTATION_KINDS and block.database:
-            cells[at : at + len(block.database)] = _changed_cells(block.real, block.database)
+            cells[at : at + len(block.database)] = _changed_cells(bare(block.real), block.database)
         elif block.kind in MUTATION_KINDS:
             cells[max(at - 1, 0)] = Cell(cells[max(at - 1, 0)].letter, True)
         at += len(block.database)

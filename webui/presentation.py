@@ -14,10 +14,10 @@ from markupsafe import Markup, escape
 
 from audens.chemistry.modifications import Modification
 from audens.chemistry.peptide import Residue, total_shift
-from audens.chemistry.tags import parse_peptide
+from audens.chemistry.tags import Choice, parse_tag
 from audens.errors import TagError
 from audens.version import __version__
-from webui.alignments import BLOCK_STYLES, explain_block, mutations
+from webui.alignments import BLOCK_STYLES, differing, explain_block, mutations
 from webui.site import site
 
 DOUBTFUL_BELOW = 0.5
@@ -94,23 +94,31 @@ def _terminus(modifications: tuple[Modification, ...]) -> str:
     return f'<span data-shift="{total_shift(modifications):+.0f}">-</span>' if modifications else ""
 
 
+def _element(element: Residue | Choice) -> str:
+    if isinstance(element, Choice):
+        return f"({'|'.join(''.join(map(_element, each)) for each in element.alternatives)})"
+    if element.is_gap:
+        return f"[{short_shift(element)}]"
+    if element.modifications:
+        return f'<span data-shift="{short_shift(element)}">{element.letter}</span>'
+    return element.letter
+
+
 @lru_cache(maxsize=4096)
-def peptide_markup(text: str | None, confidences: str | None = None) -> Markup:
-    """ProForma in brief: mass shifts as superscripts, doubtful residues in italics."""
+def peptide_markup(
+    text: str | None, confidences: str | None = None, marked: frozenset[int] = frozenset()
+) -> Markup:
+    """A peptide or tag in brief: mass shifts as superscripts, doubtful residues in italics."""
     try:
-        peptide = parse_peptide(text or "")
-    except TagError:  # a multi-sequence, or nothing
+        tag = parse_tag(text or "")
+    except TagError:
         return Markup('<span class="peptide">{}</span>').format(text or "")
     doubtful = [float(each) < DOUBTFUL_BELOW for each in (confidences or "").split(",") if each]
     parts = []
-    for at, residue in enumerate(peptide.residues):
-        part = residue.letter
-        if residue.is_gap:
-            part = f"[{short_shift(residue)}]"
-        elif residue.modifications:
-            part = f'<span data-shift="{short_shift(residue)}">{part}</span>'
-        parts.append(f"<i>{part}</i>" if at < len(doubtful) and doubtful[at] else part)
-    body = _terminus(peptide.n_term) + "".join(parts) + _terminus(peptide.c_term)
+    for at, part in enumerate(map(_element, tag.elements)):
+        part = f"<i>{part}</i>" if at < len(doubtful) and doubtful[at] else part
+        parts.append(f"<mark>{part}</mark>" if at in marked else part)
+    body = _terminus(tag.n_term) + "".join(parts) + _terminus(tag.c_term)
     return Markup(f'<span class="peptide" title="{escape(text)}">{body}</span>')
 
 
@@ -146,7 +154,15 @@ def install_template_helpers(app: Flask) -> None:
     app.jinja_env.add_extension("jinja2.ext.do")
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     filters: list[Callable[..., Any]] = [fixed, significant, percent, counted, when, flattened]
-    filters += [figure_name, sentence, spectrum_name, with_query, explain_block, mutations]
+    filters += [
+        figure_name,
+        sentence,
+        spectrum_name,
+        with_query,
+        explain_block,
+        mutations,
+        differing,
+    ]
     for each in filters:
         app.add_template_filter(each)
     app.add_template_filter(peptide_markup, "peptide")

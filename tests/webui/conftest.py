@@ -2,6 +2,7 @@ import re
 import time
 
 import pytest
+from jinja2 import FileSystemBytecodeCache
 
 from audens.store.jobs import ACTIVE, get_job
 from tests.browsing import shared_run, store_run, write_inputs
@@ -24,13 +25,14 @@ def own_run(store, inputs):
     return store_run(store, inputs)
 
 
-@pytest.fixture
-def connect():
+@pytest.fixture(scope="session")
+def connect(tmp_path_factory):
     """A function that gives a client of a new app. Its `send` posts a form as a page does."""
+    compiled_templates = FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
 
     def connect(store, **options):
         app = create_app(store, **options)
-        app.testing = True
+        app.testing, app.jinja_env.bytecode_cache = True, compiled_templates
         client = app.test_client()
 
         def send(path, token_from="/searches", **fields):

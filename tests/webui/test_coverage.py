@@ -2,7 +2,7 @@ import random
 
 from audens.store.browse.proteins import PlacedPeptide
 from audens.tagsearch.records import BLOCK_KINDS, parse_alignment
-from webui.alignments import BLOCK_STYLES, mutations
+from webui.alignments import BLOCK_STYLES, differing, mutations
 from webui.coverage import MAX_LANES, lay_out, peptide_cells
 
 SEQUENCE = "".join(random.Random(0).choices("ACDEFGHK", k=95))
@@ -41,7 +41,16 @@ def test_mutations_are_marked_and_named():
     peptide = PlacedPeptide(11, 17, "AACAADA", "", True, 0, None, 0, 1, parse_alignment(alignment))
     cells = peptide_cells(peptide)
     assert "".join(each.letter if each.is_changed else "." for each in cells) == "..MA.-."
-    assert list(mutations(peptide.alignment, 11)) == ["C13M[Oxidation]", "14insG", "D16del"]
+    assert list(mutations(peptide.alignment, 11)) == ["C13M", "14insG", "D16del"]
+
+
+def test_a_mutation_is_named_without_what_its_block_has_in_common():
+    assert list(mutations(parse_alignment("mixed{TVAK/VTAK/VTSK}"), 10)) == ["S12A"]
+
+
+def test_the_differing_residues_of_each_side():
+    difference = "{[Acetyl]-A/L}M[Oxidation]{GG/N}K"
+    assert (differing(difference, 0), differing(difference, 1)) == ({0, 2, 3}, {0, 2})
 
 
 def test_every_kind_of_difference_has_its_own_sign():

@@ -17,7 +17,7 @@ from webui import create_app
 
 # A first job or search may have to compile its kernels.
 PATIENCE_MS = 600_000
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
@@ -80,7 +80,7 @@ def test_find_an_old_run_and_judge_a_spectrum(visit, stored):
     expect(peak_label(page, "y7")).to_have_attribute("fill", "#c62828")
     expect(peak_label(page, "b2")).to_have_attribute("fill", "#1660b8")
     expect(peak_label(page, "y8")).to_have_count(0)
-    expect(page.locator(".plot .used")).to_have_count(14)
+    expect(page.locator(".plot .used")).to_have_count(15)  # 14 b and y, and iD
     peak_label(page, "y3").hover()
     expect(page.get_by_role("tooltip")).to_contain_text("y3")
     expect(page.locator(".plot [data-residue].linked")).to_have_count(3)
@@ -118,7 +118,7 @@ def test_find_an_old_run_and_judge_a_spectrum(visit, stored):
 def test_search_a_tag_and_open_its_protein(visit, own_run):
     page = visit(own_run.store)
     page.get_by_role("link", name="Tag search").click()
-    page.get_by_role("link", name="equal-mass errors").click()
+    page.get_by_role("link", name="equal masses").click()
     page.get_by_role("button", name="Search", exact=True).click(timeout=PATIENCE_MS)
     hit = page.locator(".hit").first
     expect(hit).to_contain_text("weighs the same as")
@@ -160,7 +160,7 @@ def test_a_narrow_screen_neither_overflows_nor_piles_up_labels(visit, stored):
         page.goto(url)
         assert page.evaluate("document.documentElement.scrollWidth") <= 380, url
     boxes = [label.bounding_box() for label in page.locator(".peak-label").all()]
-    assert len(boxes) > 15
+    assert len(boxes) > 8
     for one, other in combinations(boxes, 2):
         overlaps = [
             min(one[at] + one[size], other[at] + other[size]) - max(one[at], other[at])

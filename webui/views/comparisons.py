@@ -19,7 +19,7 @@ from webui.site import store
 blueprint = Blueprint("comparisons", __name__)
 
 _PREVIEW = Paging(size=15)
-_SURE_FIRST = "-confidence"
+_SURE_EVALUE = 0.001  # what makes a discovery where the engine gives no confidence
 
 
 @blueprint.get("/comparisons/<int:comparison_id>")
@@ -27,16 +27,25 @@ def show(comparison_id: int) -> str:
     comparison = require_analysis(store(), Kind.COMPARISON, comparison_id)
     selection = select_analyses(store(), comparison.run_id or 0, {Kind.COMPARISON: comparison.id})
     table = SpectrumTable(store(), selection)
+    has_confidence = table.has("confidence")
+    sort = "-confidence" if has_confidence else "-score"
 
-    def listing(verdict: str, paging: Paging, **minimum: float) -> dict[str, Any]:
-        mask = table.matching(Filters(verdict=verdict, minimum=minimum))
-        bounds = {f"min_{name}": value for name, value in minimum.items()}
+    def listing(filters: Filters, paging: Paging) -> dict[str, Any]:
+        bounds = {f"min_{name}": value for name, value in filters.minimum.items()}
+        bounds |= {f"max_{name}": value for name, value in filters.maximum.items()}
+        positions = table.ordered(table.matching(filters), sort)
         return {
-            "page": line_page(store(), selection, table.ordered(mask, _SURE_FIRST), paging),
-            "listed": selection.ids() | {"verdict": verdict, "sort": _SURE_FIRST} | bounds,
+            "page": line_page(store(), selection, positions, paging),
+            "listed": selection.ids() | {"verdict": filters.verdict, "sort": sort} | bounds,
         }
 
     verdict = parameters.query().choice("verdict", VERDICTS)
+    discovered = (
+        Filters(verdict="denovo_only", minimum={"confidence": CONFIDENT})
+        if has_confidence
+        else Filters(verdict="denovo_only", maximum={"evalue": _SURE_EVALUE})
+    )
+    paging = parameters.paging() if verdict else _PREVIEW
     return render_template(
         "comparisons/show.html",
         selection=selection,
@@ -44,7 +53,9 @@ def show(comparison_id: int) -> str:
         reference=selection.analysis(comparison.reference_id),
         counts=table.verdict_counts(),
         confident=CONFIDENT,
+        has_confidence=has_confidence,
+        sure_evalue=_SURE_EVALUE,
         verdict=verdict,
-        chosen=listing(verdict, parameters.paging()) if verdict else listing("conflict", _PREVIEW),
-        discoveries=None if verdict else listing("denovo_only", _PREVIEW, confidence=CONFIDENT),
+        chosen=listing(Filters(verdict=verdict or "conflict"), paging),
+        discoveries=None if verdict else listing(discovered, _PREVIEW),
     )

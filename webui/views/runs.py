@@ -56,6 +56,7 @@ def show(run_id: int) -> str:
         plots=summary_plots(table, mask),
         page=line_page(store(), selection, positions, parameters.paging()),
         listed=parameters.list_arguments(),
+        has_confidence=table.has("confidence"),
         subsets=SUBSETS,
     )
 

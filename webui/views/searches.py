@@ -26,8 +26,8 @@ QUERIES_PER_PAGE = 25
 # Stretches of albumin, which the demo's database holds, as does any mammalian proteome.
 _EXAMPLES = {
     "errors and mutations": ("CCQWDAEACAFNNPGK", "homology"),
-    "equal-mass errors": ("ARPKWTPTLVMPSR", "segment"),
-    "a multi-sequence": ("Y(I|L)YE(I|L)A(GV|R)", "exact"),
+    "equal masses": ("ARPKWTPTLVMPSR", "segment"),
+    "multi-sequence": ("Y(I|L)YE(I|L)A(GV|R)", "exact"),
     "mass gaps": ("[227.2]PQVSTPT[212.2]EVSR", "exact"),
     "bovine peptides": ("HLVDEPQNLLK\nYLCDNQDTLSSK\nAEFVEVTK\nDLGEEHFK", "homology"),
 }

@@ -73,6 +73,10 @@ class SpectrumTable:
             return np.where(np.isnan(called), self._numbers("reading", name), called)
         return self._numbers(_HOLDERS[name], name)
 
+    def has(self, name: str) -> bool:
+        """Whether any spectrum has this figure; not every engine gives a confidence."""
+        return not np.isnan(self.column(name)).all()
+
     def _subset(self, name: str) -> Mask:
         if name == "skipped":
             return self._numbers("reading", "is_skipped") == 1

@@ -74,6 +74,7 @@ _IDENTIFICATION_FIELDS = {
 _COMPARISON_FIELDS = {
     "verdict": ComparisonRow.verdict,
     "compared_with": ComparisonRow.identification,
+    "difference": ComparisonRow.difference,
     "supported": ComparisonRow.supported,
 }
 LINE_FIELDS = (

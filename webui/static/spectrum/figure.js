@@ -10,9 +10,15 @@ export function fullRange({ mz }) {
   return [Math.max(0, mz[0] - margin), mz.at(-1) + margin];
 }
 
+/** One line or, if that is too wide, a line for each of its parts. Returns the height. */
 function drawCaption(svg, text, width, y) {
+  const isTooWide = (shown) => textWidth(shown, 10) > width - 8;
+  const parts = text.split(" · ");
+  if (parts.length > 1 && isTooWide(text)) {
+    return parts.reduce((height, part) => height + drawCaption(svg, part, width, y + height), 0);
+  }
   let shown = text;
-  while (textWidth(shown) > width - 8 && shown.length > 2) shown = `${shown.slice(0, -2)}…`;
+  while (isTooWide(shown)) shown = `${shown.slice(0, -2)}…`;
   label(svg, 4, y + 12, shown, { "text-anchor": "start" });
   return 16;
 }
@@ -24,20 +30,23 @@ function drawPrecursor(svg, mz, frame, baseline) {
 }
 
 /** Draw the m/z `range`; returns the SVG and its frame, which maps m/z to pixels. */
-export function drawFigure(figure, width, { range, isRooted }) {
+export function drawFigure(figure, width, { range, isRooted, isTitled }) {
   const [left, right] = [46, width - 8];
   const visible = [...figure.mz.keys()].filter(
     (peak) => figure.mz[peak] >= range[0] && figure.mz[peak] <= range[1],
   );
   const frame = { left, right, range, visible, x: scale(range, [left, right]) };
   const svg = add(null, "svg", { "font-family": FONT, "font-size": 11, role: "img" });
-  svg.setAttribute("aria-label", `Spectrum. ${figure.top?.caption ?? figure.caption}`);
+  svg.setAttribute("aria-label", `${figure.caption}. ${figure.top?.caption ?? ""}`);
   add(svg, "rect", { width: "100%", height: "100%", fill: "#fff" });
 
   const height = Math.min(figure.bottom ? 180 : 290, 110 + width / 4);
   const ladderFrame = { left: 4, right };
-  let y = drawCaption(svg, figure.top?.caption ?? figure.caption, width, 0);
-  if (figure.top) y += drawLadder(svg, figure.top, "top", ladderFrame, y);
+  let y = isTitled ? drawCaption(svg, figure.caption, width, 0) : 0;
+  if (figure.top) {
+    y += drawCaption(svg, figure.top.caption, width, y);
+    y += drawLadder(svg, figure.top, "top", ladderFrame, y);
+  }
   frame.top = y;
   frame.baseline = y += height;
   drawAxisTitle(svg, figure.bottom ? y : y - height / 2, "relative intensity, %");

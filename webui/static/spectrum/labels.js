@@ -34,7 +34,7 @@ export function placeLabels(wishes, peaks, { left, right, ceiling }) {
   for (const wish of wishes) {
     const half = textWidth(wish.text) / 2 + 1;
     const highest = Math.min(wish.height + 3 + wish.reach, ceiling - LABEL_HEIGHT);
-    const shifts = wish.reach ? [0, half, -half] : [0];
+    const shifts = [0, half, -half];
     for (let bottom = wish.height + 3; bottom <= highest; bottom += 4) {
       const centre = shifts
         .map((shift) => wish.x + shift)

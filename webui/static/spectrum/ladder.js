@@ -4,7 +4,7 @@ import { add, COLOURS, label, line } from "./svg.js";
 
 const ROW_HEIGHT = 70;
 const NARROWEST = 22;
-const WIDEST = 34;
+const WIDEST = 40;
 
 function flag(parent, x, middle, match, side) {
   const sign = match.series === "y" ? -1 : 1;
@@ -25,9 +25,9 @@ function residue(parent, x, middle, step, { letter, shift, confidence, text }, k
   const box = { x: x - step / 2 + 2, y: middle - 11, width: step - 4, height: 22, rx: 3 };
   add(group, "rect", { ...box, fill: "#fff", class: "plate" });
   const isGap = letter === "X";
-  label(group, x, middle + (isGap ? 3 : 6), isGap ? shift : letter, {
+  label(group, x, middle + (isGap ? 3 : 7), isGap ? shift : letter, {
     fill: COLOURS.ink,
-    "font-size": isGap ? 9 : 17,
+    "font-size": isGap ? 9 : Math.min(19, step * 0.7),
     "font-weight": 600,
   });
   if (shift && !isGap) label(group, x, middle - 8.5, shift, { fill: COLOURS.mark, "font-size": 8 });

@@ -4,9 +4,10 @@ import { LABEL_HEIGHT, placeLabels, shortLabel } from "./labels.js";
 import { add, COLOURS, greatest, label, line } from "./svg.js";
 
 const HEADROOM = 24;
+const FAINT_PIXELS = 7;
 const UNEXPLAINED_LABELS = 6;
 
-export const isBackbone = (match) => ["b", "y"].includes(match.series) && !match.loss;
+const isBackbone = (match) => ["b", "y"].includes(match.series) && !match.loss;
 
 function drawIntensityAxis(parent, frame, toY, toHeight) {
   line(parent, frame.left, toY(0), frame.left, toY(toHeight(1)), COLOURS.grass);
@@ -17,21 +18,22 @@ function drawIntensityAxis(parent, frame, toY, toHeight) {
   }
 }
 
+/** A minor ion on a faint peak is often chance, so its label waits for a zoom or the √ scale. */
 function labelWishes(stems, figure) {
   const tallestFirst = stems.toSorted((one, other) => other.height - one.height);
-  const importance = (stem) => 2 * stem.isDeciding + isBackbone(stem.match);
+  const importance = (stem) => 2 * stem.isDeciding + (isBackbone(stem.match) && stem.match.charge === 1);
   const explained = tallestFirst
-    .filter((stem) => stem.match)
+    .filter((stem) => stem.match && (importance(stem) || stem.height >= FAINT_PIXELS))
     .sort((one, other) => importance(other) - importance(one))
     .map((stem) => ({
       ...stem,
       text: (stem.isDeciding ? "★" : "") + shortLabel(stem.match),
-      reach: importance(stem) ? 120 : 36,
+      reach: importance(stem) ? 120 : 28,
     }));
   const unexplained = tallestFirst
     .filter((stem) => !stem.match)
     .slice(0, explained.length ? UNEXPLAINED_LABELS : 40)
-    .map((stem) => ({ ...stem, text: figure.mz[stem.peak].toFixed(2), reach: 0 }));
+    .map((stem) => ({ ...stem, text: figure.mz[stem.peak].toFixed(2), reach: 4 }));
   return [...explained, ...unexplained];
 }
 

@@ -4,6 +4,7 @@ import { drawFigure, fullRange } from "./figure.js";
 import { add, COLOURS, line } from "./svg.js";
 
 const NARROWEST_MZ = 0.05;
+const NARROWEST_PIXELS = 240;
 const SNAP_PIXELS = 6;
 
 function describePeak(figure, peak) {
@@ -52,7 +53,8 @@ export class Viewer {
 
   draw() {
     this.width = this.plot.clientWidth;
-    Object.assign(this, drawFigure(this.figure, this.width, this.view), { drag: null });
+    Object.assign(this, drawFigure(this.figure, Math.max(this.width, NARROWEST_PIXELS), this.view));
+    this.drag = null;
     this.plot.replaceChildren(this.svg);
     this.plot.dataset.range = this.view.range.map((mz) => mz.toFixed(2)).join("-");
     this.bench.querySelector("[data-action=root]").ariaPressed = this.view.isRooted;
@@ -91,7 +93,7 @@ export class Viewer {
   }
 
   download(name) {
-    const { svg } = drawFigure(this.figure, Math.max(this.width, 900), this.view);
+    const { svg } = drawFigure(this.figure, Math.max(this.width, 900), { ...this.view, isTitled: true });
     const text = new XMLSerializer().serializeToString(svg);
     const href = URL.createObjectURL(new Blob([text], { type: "image/svg+xml" }));
     Object.assign(document.createElement("a"), { href, download: name }).click();
