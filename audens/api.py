@@ -20,12 +20,13 @@ from audens.errors import AudensError as AudensError
 from audens.formats.reading import read_proteins as read_proteins
 from audens.formats.reading import read_spectra as read_spectra
 from audens.pipeline import exporting
+from audens.pipeline.call_search import query_of
 from audens.pipeline.databases import IndexSource
 from audens.pipeline.job import Observer
 from audens.pipeline.ranking import compete
 from audens.pipeline.reading import spectrum_count
 from audens.pipeline.requests import Chemistry, SearchRequest, SequencingRequest
-from audens.pipeline.searching import query_of, search_in_memory, tag_settings
+from audens.pipeline.searching import search_in_memory, tag_settings
 from audens.pipeline.sequencing import BATCH
 from audens.pipeline.studying import sequence_all, settings_for_spectra
 from audens.pipeline.workers import Workers

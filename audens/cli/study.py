@@ -21,14 +21,18 @@ _labelled_sources = given.together(
 )
 
 
-def _labelled(job: Job, paths: tuple[Path, ...], run: str | None) -> Labelled:
-    from audens.pipeline.studying import identified_spectra, read_labelled_files
+def _labelled(job: Job, paths: tuple[Path, ...], run: str | None) -> list[Labelled]:
+    """The labelled spectra of each file, and of the run."""
+    from audens.formats.reading import read_labelled
+    from audens.formats.source import files_in
+    from audens.pipeline.studying import identified_spectra
     from audens.store.runs import find_run
 
     if not paths and not run:
         raise click.UsageError("give MGF files with SEQ= labels, or --run")
-    stored = identified_spectra(job.store, find_run(job.store, run).id) if run else []
-    return read_labelled_files(paths) + stored
+    stored = [identified_spectra(job.store, find_run(job.store, run).id)] if run else []
+    files = [file for path in paths for file in files_in(path, ".mgf")]
+    return [list(read_labelled(file)) for file in files] + stored
 
 
 @click.command()
@@ -58,6 +62,45 @@ def evaluate(labelled: tuple[Path, ...], calls: Path | None, as_json: bool, **op
 
 @click.command()
 @_labelled_sources
+@out_option("--out", "The model file to write, for --model.", required=True)
+@click.option("--model", type=PATH, metavar="FILE", help="Adapt this model, not the shipped one.")
+@click.option("--rebuild", is_flag=True, help="Train from nothing, as the shipped model was.")
+@click.option(
+    "--matched-only",
+    type=PATH,
+    metavar="FILE",
+    multiple=True,
+    help="With --rebuild: spectra that have only their matched peaks; a file or a folder.",
+)
+@click.option("--effort", default=1.0, show_default=True, help="Scales the training time.")
+@given.seed_option
+@given.db_option
+@given.threads_option
+def train(labelled: tuple[Path, ...], run: str | None, out: Path, **options: Any) -> None:
+    """Adapt the learned engine to LABELLED spectra (MGF with SEQ=), or rebuild its model."""
+    from audens.cli.progress import running
+    from audens.denovo.learned.training.models import adapt_model, rebuild_model
+
+    if options["model"] if options["rebuild"] else options["matched_only"]:
+        raise click.UsageError("--matched-only goes with --rebuild, and --model without it")
+    with running("Train") as job:
+        how = {"seed": options["seed"], "effort": options["effort"]}
+        how["progress"] = lambda stage, share: job.progress(stage, round(100 * share), 100)
+        runs = _labelled(job, labelled, run)
+        if options["rebuild"]:
+            matched = options["matched_only"] and _labelled(job, options["matched_only"], None)
+            report = rebuild_model(runs, out, matched_only=matched, **how)
+        else:
+            report = adapt_model(runs, out, base=options["model"], **how)
+        job.note(f"Trained on {report.trained_spectra:,}; {report.unusable_spectra:,} unusable.")
+    click.echo("held_out\tspectra\tpeptide_recall")
+    for when, recall in (("before", report.recall_before), ("after", report.recall_after)):
+        if recall is not None:
+            click.echo(f"{when}\t{report.held_out_spectra}\t{recall:.3f}")
+
+
+@click.command()
+@_labelled_sources
 @out_option("--out", "The settings file to write, for --settings.", required=True)
 @given.engine_options
 @given.chemistry_options
@@ -78,7 +121,7 @@ def tune(labelled: tuple[Path, ...], run: str | None, out: Path, **options: Any)
         options["engine"] = options["engine"] or "audens"
     request, chemistry = given.sequencing_request(options), given.chemistry(options)
     with running("Tune") as job:
-        spectra = _labelled(job, labelled, run)
+        spectra = [pair for source in _labelled(job, labelled, run) for pair in source]
         tuned = tune_engine(
             job, spectra, request, chemistry, options["max_spectra"], options["seed"]
         )
@@ -116,4 +159,4 @@ def simulate(peptides: tuple[str, ...], count: int | None, out: Path | None, **m
         write_mgf(handle, simulation.simulate(chosen, **model))
 
 
-COMMANDS = (evaluate, tune, simulate)
+COMMANDS = (evaluate, train, tune, simulate)

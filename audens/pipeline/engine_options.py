@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -14,7 +15,7 @@ from audens.errors import AudensError, FileError
 
 def _assign(options: dict[str, Any], assignment: str) -> None:
     name, equals, text = assignment.partition("=")
-    *groups, last = name.strip().split(".")
+    *groups, last = re.split(r"\.(?!\d)", name.strip())  # an ion may be named b+17.027
     for group in groups:
         options = options.setdefault(group, {}) if isinstance(options, dict) else options
     if not equals or not isinstance(options, dict):

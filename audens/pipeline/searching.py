@@ -1,38 +1,29 @@
-"""Searching typed tags, or a run's calls, in a protein database."""
+"""A stored search, batch by batch, and the search of typed tags."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
 from audens.chemistry.enzymes import find_enzyme
-from audens.chemistry.tags import Tag, parse_tag
+from audens.chemistry.tags import Tag
 from audens.chemistry.tolerance import Tolerance
 from audens.errors import AudensError
 from audens.pipeline.databases import IndexSource, prepare_index, register
 from audens.pipeline.job import Job
-from audens.pipeline.ranking import finish_search
-from audens.pipeline.reading import run_instrument
 from audens.pipeline.requests import Chemistry, SearchRequest
 from audens.pipeline.workers import Workers
-from audens.spectra.calls import Call
-from audens.spectra.spectrum import Spectrum
-from audens.store.analyses import choose_analysis, digest, saving_batch
-from audens.store.browse.overview import refresh_overview
-from audens.store.calls import load_calls
+from audens.store.analyses import digest, saving_batch
 from audens.store.databases import keep_proteins
 from audens.store.hits import Answer, save_answers
 from audens.store.models import Analysis, Json, Kind
-from audens.store.spectra import load_spectra
 from audens.tagsearch.records import Hit, Query
 from audens.tagsearch.search import search_tags, skip_reason
 from audens.tagsearch.settings import SearchSettings
 
 Batch = TypeVar("Batch")
 _BATCH = 256
-_CALLS_SEARCHED = 3
 _FEW_TAGS = 100  # so few that each can have the thorough search
 _TYPED_TOLERANCE = Tolerance(0.02)
 
@@ -61,7 +52,7 @@ def tag_settings(request: SearchRequest, chemistry: Chemistry, count: int) -> Se
     return search_settings(request, chemistry, thorough=count <= _FEW_TAGS)
 
 
-def _search_queries(
+def search_queries(
     source: IndexSource, settings: SearchSettings, queries: Sequence[Query]
 ) -> list[list[Hit]]:
     return search_tags(source.open(), queries, settings, decoys=1)
@@ -71,7 +62,7 @@ def _search_tags(
     source: IndexSource, settings: SearchSettings, batch: list[tuple[int, tuple[str, Tag]]]
 ) -> list[Answer]:
     queries = [Query((tag,)) for _, (_, tag) in batch]
-    found = _search_queries(source, settings, queries)
+    found = search_queries(source, settings, queries)
     return [
         Answer(position, name, str(tag), None if hits else skip_reason(query), hits)
         for (position, (name, tag)), query, hits in zip(batch, queries, found, strict=True)
@@ -83,7 +74,7 @@ def search_in_memory(
 ) -> list[list[Hit]]:
     """Each query's targets and best decoy; nothing is stored."""
     batches = (queries[start : start + _BATCH] for start in range(0, len(queries), _BATCH))
-    found = workers.map(partial(_search_queries, source, settings), batches)
+    found = workers.map(partial(search_queries, source, settings), batches)
     return [hits for batch in found for hits in batch]
 
 
@@ -106,71 +97,17 @@ def search_typed_tags(
     def batch(positions: range) -> list[tuple[int, tuple[str, Tag]]]:
         return [(position, tags[position]) for position in positions]
 
-    return _search(job, wanted, source, batch, partial(_search_tags, source, settings))
+    return run_search(job, wanted, source, batch, partial(_search_tags, source, settings))
 
 
-def query_of(calls: Sequence[Call]) -> Query:
-    """Doubt is given as confidence where a call has it, and else as its multi-sequence."""
-    tags = [
-        Tag.of(call.peptide) if call.residue_confidence else parse_tag(call.multi_sequence)
-        for call in calls[:_CALLS_SEARCHED]
-    ]
-    return Query(tuple(tags), tuple([call.residue_confidence for call in calls[: len(tags)]]))
-
-
-@dataclass(frozen=True)
-class _Called:
-    position: int
-    spectrum: Spectrum
-    calls: list[Call]
-
-
-def _search_calls(
-    source: IndexSource, settings: SearchSettings, batch: list[_Called]
-) -> list[Answer]:
-    queries = [query_of(each.calls) for each in batch]
-    found = _search_queries(source, settings, queries)
-    return [
-        Answer(
-            *(each.position, str(each.spectrum.index), str(query.tags[0])),
-            *(None if hits else skip_reason(query), hits),
-        )
-        for each, query, hits in zip(batch, queries, found, strict=True)
-    ]
-
-
-def search_run(
-    job: Job, run_id: int, source: IndexSource, request: SearchRequest, chemistry: Chemistry
-) -> Analysis:
-    """Search the calls of one of a run's sequencings."""
-    sequencing = choose_analysis(job.store, run_id, Kind.SEQUENCING, wanted=request.sequencing)
-    instrument = run_instrument(job.store, run_id, sequencing)
-    tolerance = instrument.fragment_tolerance
-    settings = search_settings(request, chemistry, sequencing.settings, tolerance)
-    wanted = Analysis(run_id=run_id, kind=Kind.SEARCH, source_id=sequencing.id, inputs={})
-    wanted.name, wanted.total, wanted.settings = (
-        source.path.name,
-        sequencing.total,
-        settings.to_dict(),
-    )
-
-    def batch(positions: range) -> list[_Called]:
-        calls = load_calls(job.store, sequencing.id, positions)
-        spectra = load_spectra(job.store, run_id, positions)
-        return [_Called(at, instrument.corrected(spectra[at]), each) for at, each in calls.items()]
-
-    analysis = _search(job, wanted, source, batch, partial(_search_calls, source, settings))
-    refresh_overview(job.store, run_id)
-    return analysis
-
-
-def _search(
+def run_search(
     job: Job,
     wanted: Analysis,
     source: IndexSource,
     batch_at: Callable[[range], Batch],
     compute: Callable[[Batch], list[Answer]],
 ) -> Analysis:
+    """Compute, resume or find a search whose queries `batch_at` gives by their positions."""
     wanted.database_id = database_id = register(job, source).id
     wanted.inputs = wanted.inputs | {source.path.name: source.sha256}
     analysis, index = job.claim(wanted), source.open()

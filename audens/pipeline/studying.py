@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -33,11 +33,6 @@ from audens.store.models import Kind
 from audens.store.spectra import load_spectra
 
 Labelled = list[tuple[Spectrum, Peptide]]
-
-
-def read_labelled_files(paths: Iterable[Path]) -> Labelled:
-    """The labelled spectra of these MGF files."""
-    return [pair for path in paths for pair in read_labelled(path)]
 
 
 def identified_spectra(store: Store, run_id: int) -> Labelled:

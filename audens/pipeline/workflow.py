@@ -7,6 +7,7 @@ from pathlib import Path
 
 from audens.errors import AudensError
 from audens.pipeline import searching, sequencing
+from audens.pipeline.call_search import search_run
 from audens.pipeline.checksums import checksum
 from audens.pipeline.comparing import compare_run
 from audens.pipeline.databases import prepare_index
@@ -57,9 +58,7 @@ def run_workflow(job: Job, workflow: Workflow) -> Outcome:
     chosen = str(outcome.sequencing.id) if outcome.sequencing else None
     if workflow.search and index:
         request = replace(workflow.search, sequencing=workflow.search.sequencing or chosen)
-        outcome.search = searching.search_run(
-            job, outcome.run_id, index, request, workflow.chemistry
-        )
+        outcome.search = search_run(job, outcome.run_id, index, request, workflow.chemistry)
     sides = finished_analyses(job.store, outcome.run_id, Kind.SEQUENCING, Kind.IDENTIFICATIONS)
     if workflow.compare and len(sides) > 1 and any(side.kind == Kind.SEQUENCING for side in sides):
         compare_run(job, outcome.run_id, chosen)

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate, groupby
+from itertools import accumulate
 from typing import NamedTuple
 
-from audens.chemistry.masses import WATER
+from audens.chemistry.masses import STANDARD_LETTERS, WATER
 from audens.chemistry.peptide import Peptide, Residue, total_shift
-from audens.chemistry.tags import parse_tag
 from audens.tagsearch.index import ProteinIndex
-from audens.tagsearch.letters import CANONICAL, CODE, RESIDUES, SYMBOLS, as_leucine
+from audens.tagsearch.letters import CANONICAL, CODE, SYMBOLS, as_leucine
 from audens.tagsearch.model import (
     IDENTICAL_SHARE,
     INDEL_ODDS,
@@ -23,12 +23,17 @@ from audens.tagsearch.model import (
     model_for,
 )
 from audens.tagsearch.reconstruction import modification_sites, modified, reconstructor_for
-from audens.tagsearch.records import Block, Hit, Locus
+from audens.tagsearch.records import Hit, Locus
 from audens.tagsearch.settings import SearchSettings
 
 Windows = Sequence[tuple[float, float]]
 
-MAX_PROPOSALS = 8
+_MOST_PROPOSALS, _MOST_OF_A_WEAK_HIT = 10, 3
+# Until the peaks are asked, a proposal gains this for each cleavage that the call has too.
+_BITS_PER_CLEAVAGE = 2.5
+_HOPELESS_BITS = 20.0
+_DA_PER_NOMINAL_UNIT = 1.0005
+_MOST_KEPT_DIFFERENCES = 4
 _SLACK = 3  # residues by which either end of the stretch may move
 _CONTEXT = _SLACK + 2
 _LEAST_RESIDUES = 4
@@ -48,38 +53,36 @@ class Proposal(NamedTuple):
 
 
 def propose_peptides(
-    hit: Hit, windows: Windows, index: ProteinIndex, settings: SearchSettings
+    hit: Hit, call: Peptide, windows: Windows, index: ProteinIndex, settings: SearchSettings
 ) -> list[Proposal]:
     """The likeliest real peptides whose neutral mass lies in one of the (low, high) windows.
 
-    They are: the stretch itself, with variable modifications and with its ends moved; the hit's
-    reconstruction; and that with one region read as the tag, as the database, or as the database
-    after one substitution. Decoys are treated like targets.
+    They are the stretch itself, with variable modifications and with its ends moved; the hit's
+    reconstruction and the de novo call; and splices of these two with the stretch.
     """
     start, stop, backwards = hit.locus
     context = index.letters(start - _CONTEXT, stop + _CONTEXT)[:: -1 if backwards else 1]
-    proposer = proposer_for(model_for(settings))
-    proposals: dict[tuple[str, Locus], Proposal] = {}
-    for peptide, first, last in proposer.peptides(hit, context, windows):
-        before, after = first - _CONTEXT, last - len(context) + _CONTEXT
-        moved = (start - after, stop - before) if backwards else (start + before, stop + after)
-        locus = Locus(*moved, backwards)
-        key = str(peptide), locus
-        if key not in proposals:
-            proposals[key] = Proposal(
-                peptide, locus, proposer.log_odds(peptide, context, first, last)
-            )
-    ranked = sorted(proposals.values(), key=lambda proposal: -proposal.log_odds)
-    own = [each for each in ranked[MAX_PROPOSALS:] if each.peptide is hit.reconstructed]
-    return ranked[: MAX_PROPOSALS - len(own)] + own
+    proposer, cleavages = proposer_for(model_for(settings)), _nominal_cleavages(call)
+    found: dict[tuple[str, int], tuple[float, Proposal]] = {}
+    for peptide, first, last in proposer.peptides(hit.reconstructed, call, context, windows):
+        if (key := (as_leucine(str(peptide)), first)) not in found:
+            before, after = first - _CONTEXT, last - len(context) + _CONTEXT
+            moved = (start - after, stop - before) if backwards else (start + before, stop + after)
+            log_odds = proposer.log_odds(peptide, context, first, last)
+            promise = log_odds + _BITS_PER_CLEAVAGE * len(cleavages & _nominal_cleavages(peptide))
+            found[key] = promise, Proposal(peptide, Locus(*moved, backwards), log_odds)
+    ranked = sorted(found.values(), key=lambda entry: -entry[0])
+    most = _MOST_PROPOSALS if hit.evalue < 1 else _MOST_OF_A_WEAK_HIT
+    return [each for promise, each in ranked[:most] if promise > ranked[0][0] - _HOPELESS_BITS]
+
+
+def _nominal_cleavages(peptide: Peptide) -> set[int]:
+    sums_da = accumulate([residue.mass_da for residue in peptide.residues])
+    return {round(mass_da / _DA_PER_NOMINAL_UNIT) for mass_da in sums_da}
 
 
 def _fits(mass_da: float, windows: Windows) -> bool:
     return any(low <= mass_da <= high for low, high in windows)
-
-
-def _mass_da(residues: Sequence[Residue]) -> float:
-    return sum([residue.mass_da for residue in residues])
 
 
 class Proposer:
@@ -112,28 +115,37 @@ class Proposer:
             for letter in self._plain
             if as_leucine(letter) in as_leucine(rule.letters or letter)
         }
-        self._mutants: dict[tuple[str, int], list[Residue]] = {}
-        for database, plain in self._plain.items():
-            for letter in RESIDUES:
-                if codes[letter] != codes[database]:
-                    step = round(self._mass_da[letter] - plain.mass_da)
-                    self._mutants.setdefault((database, step), []).append(self._plain[letter])
+        self._substitutions = sorted(
+            (
+                (self._plain[database], self._plain[real])
+                for database in STANDARD_LETTERS
+                for real in STANDARD_LETTERS.replace("I", "")
+                if codes[real] != codes[database]
+            ),
+            key=lambda pair: pair[1].mass_da - pair[0].mass_da,
+        )
+        self._gains_da = [mutant.mass_da - plain.mass_da for plain, mutant in self._substitutions]
 
     def peptides(
-        self, hit: Hit, context: str, windows: Windows
+        self, reconstructed: Peptide, call: Peptide, context: str, windows: Windows
     ) -> Iterator[tuple[Peptide, int, int]]:
         """Peptides that fit, each with its range in `context`; some may come twice."""
         whole = _CONTEXT, len(context) - _CONTEXT
-        if _fits(hit.reconstructed.mass_da, windows):
-            yield hit.reconstructed, *whole
-        if windows:
-            yield from self._unmutated(context, windows)
-        if self._allows_mutation and len(hit.alignment) > 1:
-            own = hit.reconstructed
-            ends_da = WATER + total_shift(own.n_term + own.c_term)
-            shifted = [(low - ends_da, high - ends_da) for low, high in windows]
-            for residues in self._mixtures(hit, shifted):
-                yield Peptide(tuple(residues), own.n_term, own.c_term), *whole
+        stretch = context[_CONTEXT:-_CONTEXT]
+        yield from self._unmutated(context, windows)
+        if _fits(reconstructed.mass_da, windows):
+            yield reconstructed, *whole
+        if not self._allows_mutation or as_leucine(call.letters) == as_leucine(stretch):
+            return
+        is_new = as_leucine(str(call)) != as_leucine(str(reconstructed))
+        for source in (reconstructed, call)[: 1 + is_new]:
+            if source is call and _fits(call.mass_da, windows) and "X" not in call.letters:
+                yield call, *whole
+            if not _BARRIER.search(stretch):
+                ends_da = WATER + total_shift(source.n_term + source.c_term)
+                inner = [(low - ends_da, high - ends_da) for low, high in windows]
+                for residues in self._splices(source, stretch, inner):
+                    yield Peptide(residues, source.n_term, source.c_term), *whole
 
     def _unmutated(self, context: str, windows: Windows) -> Iterator[tuple[Peptide, int, int]]:
         middle = len(context) // 2
@@ -176,42 +188,47 @@ class Proposer:
                 if _fits(peptide.mass_da, windows):
                     yield peptide
 
-    def _mixtures(self, hit: Hit, windows: Windows) -> Iterator[list[Residue]]:
-        """Read each run of differing blocks in other ways; `windows` are of residue masses."""
-        real, start = list(hit.reconstructed.residues), 0
-        whole_da = _mass_da(real)
-        for is_match, run in groupby(hit.alignment, key=lambda block: block.kind == "match"):
-            blocks = list(run)
-            stop = start + sum([len(_read(block.real, self._model)) for block in blocks])
-            if not is_match:
-                rest_da = whole_da - _mass_da(real[start:stop])
-                left = [(low - rest_da, high - rest_da) for low, high in windows]
-                for reading in self._readings(blocks, left):
-                    if reading or stop - start < len(real):
-                        yield real[:start] + reading + real[stop:]
-            start = stop
+    def _splices(
+        self, source: Peptide, stretch: str, windows: Windows
+    ) -> Iterator[tuple[Residue, ...]]:
+        """The source's two ends, each with some of its differences, around the stretch's middle.
 
-    def _readings(self, blocks: list[Block], windows: Windows) -> Iterator[list[Residue]]:
-        called = [residue for block in blocks for residue in _read(block.tag, self._model)]
-        if _fits(_mass_da(called), windows) and not any(residue.is_gap for residue in called):
-            yield called
-        letters = "".join([block.database for block in blocks])
-        if _BARRIER.search(letters):
-            return
-        plain = [self._plain[letter] for letter in letters]
-        plain_da = _mass_da(plain)
-        if _fits(plain_da, windows):
-            yield plain
-        steps = {
-            step
-            for low, high in windows
-            for step in range(round(low - plain_da), round(high - plain_da) + 1)
-        }
-        for step in sorted(steps):
-            for k, letter in enumerate(letters):
-                for mutant in self._mutants.get((letter, step), ()):
-                    if _fits(plain_da - plain[k].mass_da + mutant.mass_da, windows):
-                        yield [*plain[:k], mutant, *plain[k + 1 :]]
+        That middle, where the source is taken to be wrong, may hold one substitution. `windows`
+        are of summed residue masses.
+        """
+        own, ours, theirs = source.residues, as_leucine(source.letters), as_leucine(stretch)
+        shift, shorter = len(ours) - len(theirs), min(len(ours), len(theirs))
+        middle = [self._plain[letter] for letter in stretch]
+        for k, residue in enumerate(own):
+            for at in (k, k - shift) if residue.modifications else ():
+                if 0 <= at < len(theirs) and theirs[at] == ours[k]:
+                    middle[at] = residue
+        heads = [0, *(k + 1 for k in range(shorter) if ours[k] != theirs[k])]
+        tails = [0, *(k for k in range(1, shorter + 1) if ours[-k] != theirs[-k])]
+        own_da, middle_da = (
+            [0.0, *accumulate([residue.mass_da for residue in each])] for each in (own, middle)
+        )
+        for kept, head in enumerate(heads[: _MOST_KEPT_DIFFERENCES + 1]):
+            for tail in tails[: _MOST_KEPT_DIFFERENCES + 1 - kept]:
+                resume, end = len(own) - tail, len(middle) - tail
+                if head + tail > shorter or "X" in ours[:head] + ours[resume:]:
+                    break
+                mass_da = own_da[head] + own_da[-1] - own_da[resume]
+                mass_da += middle_da[end] - middle_da[head]
+                lacking = [(low - mass_da, high - mass_da) for low, high in windows]
+                for between in self._gaining(middle[head:end], lacking):
+                    yield (*own[:head], *between, *own[resume:])
+
+    def _gaining(self, residues: list[Residue], windows: Windows) -> Iterator[list[Residue]]:
+        """The residues with at most one substitution, whose change of mass lies in a window."""
+        if _fits(0.0, windows):
+            yield residues
+        for low, high in windows:
+            first, last = bisect_left(self._gains_da, low), bisect_right(self._gains_da, high)
+            for original, mutant in self._substitutions[first:last]:
+                for k, residue in enumerate(residues):
+                    if residue is original:
+                        yield [*residues[:k], mutant, *residues[k + 1 :]]
 
     def pairing(self, real: str, database: str) -> tuple[float, int]:
         """The log odds of the best alignment with one gap at most, and where that gap opens."""
@@ -232,15 +249,6 @@ class Proposer:
         before = "-" if context[first - 2 : first] == "-M" else context[first - 1]
         termini = self._beyond[TO_N_TERMINUS][before] + self._beyond[TO_C_TERMINUS][context[last]]
         return self.pairing(real, database)[0] + math.log2(share) + termini
-
-
-@lru_cache(maxsize=1 << 16)
-def _read(text: str, model: Model) -> tuple[Residue, ...]:
-    """The residues of one row of a block; of a choice, the first alternative."""
-    spelling = reconstructor_for(model)
-    if text.isalpha() or not text:
-        return tuple([spelling.plain[letter] for letter in text])
-    return tuple(spelling.as_called(parse_tag(text).elements, ""))
 
 
 @lru_cache(maxsize=8)
