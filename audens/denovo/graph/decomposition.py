@@ -54,7 +54,7 @@ def _compositions(
     masses: NDArray[np.int64], feasible_below: NDArray[np.int32], low: int, high: int, limit: int
 ) -> list[list[int]]:
     """Depth first, taking a residue only if the table says that the rest can be filled."""
-    found = []
+    found: list[list[int]] = []
     chosen = [0][:0]  # an empty list whose type numba can see
     residue = 0
     while len(found) < limit:

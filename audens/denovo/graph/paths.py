@@ -154,7 +154,7 @@ def _trace_back(
     ]
     heapq.heapify(branches)
     trails = [(0, 0)]
-    paths = []
+    paths: list[tuple[float, list[int]]] = []
     while branches and len(paths) < count:
         loss, new, other, trail = heapq.heappop(branches)
         while new > 1:
