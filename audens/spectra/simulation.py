@@ -113,7 +113,7 @@ def simulate(
 
 def random_peptides(count: int, seed: int = 0) -> list[Peptide]:
     """Tryptic peptides of 7 to 16 residues, with the default fixed modifications."""
-    _check(count >= 1, "the number of peptides must be at least 1")
+    _check(count >= 0, "the number of peptides cannot be negative")
     rng = _generator(seed)
     inner = [letter for letter in STANDARD_LETTERS if letter not in "KR"]
     forms: dict[str, Residue] = {

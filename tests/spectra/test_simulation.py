@@ -49,6 +49,7 @@ def test_seed_and_grass():
 def test_random_peptides_are_tryptic_and_seeded():
     peptides = random_peptides(50, seed=4)
     assert peptides == random_peptides(50, seed=4) != random_peptides(50, seed=5)
+    assert random_peptides(0) == []
     assert all(each.letters[-1] in "KR" and 7 <= len(each) <= 16 for each in peptides)
 
 
