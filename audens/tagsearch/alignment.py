@@ -41,7 +41,7 @@ SAME, OPTION, EQUAL_MASS, NEAR_MASS, UNEXPLAINED, SUBSTITUTION, MIXED, INSERTION
 TOTAL, UNMUTATED, BEST = range(3)
 COLUMNS = 2 * MAX_RESIDUES
 # The alignment that is shown should claim no mutation that an error explains nearly as well.
-PARSIMONY = 0.2
+PARSIMONY = 0.1
 
 _UNEXPLAINED_PER_ELEMENT = 0.3
 _BEAM = 2.0**-8

@@ -43,6 +43,7 @@ class Stage(NamedTuple):
     """How wide the funnel is at each step."""
 
     word_length: int
+    neighbours: bool  # whether words with a swap or a substitution seed too
     budget: int  # postings for each direction
     threshold: int  # the filter's, in half bits
     extended: int  # distinct places for the greedy extension
@@ -169,8 +170,9 @@ def _run_stage(
     seeds, funnel, pair = work.seeds[0], work.funnel[0], work.profiles[tag]
     seeds.count, seeds.threshold = 0, stage.threshold
     for backwards in range(directions):
+        length, budget = stage.word_length, stage.budget
         collect_seeds(
-            model, database, batch, pair, backwards, stage.word_length, stage.budget, seeds
+            model, database, batch, pair, backwards, length, budget, stage.neighbours, seeds
         )
     rank_survivors(seeds)
     for rank in range(_choose(model, database, pair, stage, seeds, funnel)):
@@ -252,7 +254,7 @@ def _is_new(funnel: Record, key: int) -> bool:
 
 @part
 def _insert(funnel: Record, rank: int, count: int, limit: int) -> int:
-    """One step of an insertion sort by estimate that keeps `limit` entries; returns their number."""
+    """A step of an insertion sort by estimate that keeps `limit` entries; returns how many."""
     slot = count
     while slot > 0 and funnel.estimate[funnel.chosen[slot - 1]] < funnel.estimate[rank]:
         funnel.chosen[slot] = funnel.chosen[slot - 1]

@@ -54,6 +54,9 @@ class Locus(NamedTuple):
     backwards: bool = False
 
 
+_NOWHERE = Locus(0, 0)
+
+
 @dataclass(frozen=True, slots=True)
 class Hit:
     """A database stretch that explains a query, with every place where that stretch occurs."""
@@ -65,7 +68,7 @@ class Hit:
     evalue: float
     is_decoy: bool = False
     tag_rank: int = 1  # which of the query's tags is aligned
-    locus: Locus = Locus(0, 0)  # of the first place
+    locus: Locus = _NOWHERE  # of the first place
     spectrum_score: float | None = None  # of `reconstructed`, once checked against the peaks
     deciding_peaks: str = ""  # for each substitution, the peaks that decide it
 

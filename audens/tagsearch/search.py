@@ -108,9 +108,12 @@ def _plan(index: ProteinIndex, settings: SearchSettings, decoys: int) -> Plan:
     residues, hits = index.residue_count, settings.top + decoys
     size = round(2 * math.log2(residues + 1))
     effort = 4 if settings.thorough else 1
-    quick = Stage(WORD_LENGTH, residues // 400 + 2000, size - 14, 30 + 2 * hits, 2 + hits, 14.0)
+    quick = Stage(
+        WORD_LENGTH, False, residues // 400 + 2000, size - 14, 30 + 2 * hits, 2 + hits, 14.0
+    )
     sensitive = Stage(
         SEED_LENGTH,
+        True,
         effort * (residues // 100 + 20_000),
         size - (22 if settings.thorough else 18),
         effort * 500 + 4 * hits,

@@ -37,6 +37,21 @@ _LADDERS = 3
 # The columns of a row of the plan.
 _LETTERS, _GAINS, _LADDER, _LADDER_GAINS = 0, SIMILAR, 2 * SIMILAR, 2 * SIMILAR + _LADDERS
 
+# Neighbours of a word: which of its residues stands at each place, and as which similar letter.
+_VARIANTS = np.array(
+    [
+        *(
+            [order, (0, 0, 0, 0)]
+            for order in ((0, 1, 2, 3), (1, 0, 2, 3), (0, 2, 1, 3), (0, 1, 3, 2))
+        ),
+        *([(0, 1, 2, 3), (0, rank, 0, 0)] for rank in range(1, SIMILAR)),
+        *([(0, 1, 2, 3), (0, 0, rank, 0)] for rank in range(1, SIMILAR)),
+    ]
+)
+_VARIANT_BITS = 4  # what the swap or substitution costs
+_CLASS_OF_BYTE = np.full(256, CLASSES - 1, np.uint8)
+_CLASS_OF_BYTE[MASS_BYTE] = range(CLASSES)
+
 
 class Database(NamedTuple):
     """The arrays of a `ProteinIndex`."""
@@ -158,6 +173,7 @@ def collect_seeds(
     backwards: int,
     length: int,
     budget: int,
+    neighbours: bool,
     seeds: Record,
 ) -> None:
     """Filter the postings of the tag's words, rarest first, until `budget` of them are seen."""
@@ -184,6 +200,33 @@ def collect_seeds(
             width = CLASSES ** max(SEED_LENGTH - size, 0)
             for whole in range(word * width, (word + 1) * width):
                 _filter(database, whole, max(size, SEED_LENGTH), bits, node, backwards, seeds)
+        if neighbours:
+            _filter_neighbours(database, profile, node, bits, backwards, seeds)
+
+
+@part
+def _filter_neighbours(
+    database: Database, profile: Record, node: int, bits: float, backwards: int, seeds: Record
+) -> None:
+    """Seed with the next four residues as they are after a swap or a likely inner substitution."""
+    if node + WORD_LENGTH > profile.count:
+        return
+    if profile.offset[node + WORD_LENGTH] - profile.offset[node] != WORD_LENGTH:
+        return
+    own = _neighbour(profile, node, 0)
+    for variant in range(1, len(_VARIANTS)):
+        word = _neighbour(profile, node, variant)
+        if word != own:
+            _filter(database, word, WORD_LENGTH, bits - _VARIANT_BITS, node, backwards, seeds)
+
+
+@part
+def _neighbour(profile: Record, node: int, variant: int) -> int:
+    word = 0
+    for k in range(WORD_LENGTH):
+        source, rank = _VARIANTS[variant, 0, k], _VARIANTS[variant, 1, k]
+        word = word * CLASSES + _CLASS_OF_BYTE[profile.similar[node + source, rank]]
+    return word
 
 
 @part

@@ -1,0 +1,93 @@
+"""Training data for the tag search, made from the labelled training spectra alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from audens.chemistry.peptide import Peptide
+from audens.denovo.detection import detect_instrument
+from audens.denovo.engines import sequence_spectra
+from audens.denovo.settings import SequencingSettings
+from audens.folders import cache_folder
+from audens.formats.reading import read_labelled, read_proteins
+from audens.spectra.calls import Call
+from audens.tagsearch.index import ProteinIndex, open_index
+from audens.tagsearch.letters import CANONICAL, CLASS_OF, CLASSES, WORD_LENGTH, encode
+from benchmarks.common import SHARED
+
+CONTEXT = 16
+_KINDS = {"high": "orbitrap", "low": "iontrap"}
+_PER_FILE = {"high": 400, "low": 1000}  # so that no one source has its way
+
+
+@dataclass(frozen=True)
+class Example:
+    """The true peptide of a spectrum and the default engine's calls for it."""
+
+    source: str
+    truth: Peptide
+    calls: tuple[Call, ...]
+
+
+def shared_index(name: str) -> ProteinIndex:
+    """The index of one of the reference proteomes."""
+    path = SHARED / "proteins" / f"{name}.fasta.gz"
+    return open_index(cache_folder(), name, lambda: read_proteins(path))
+
+
+def called_examples(resolution: str) -> Iterator[Example]:
+    """Sequence the training files whose names begin with `high` or `low`."""
+    for path in sorted((SHARED / "spectra" / "train").glob(f"{resolution}_*")):
+        labelled = [pair for pair in read_labelled(path) if pair[1].letters[-1] in "KR"]
+        labelled = labelled[:: len(labelled) // _PER_FILE[resolution] + 1]
+        spectra = [spectrum for spectrum, _ in labelled]
+        settings = SequencingSettings(instrument=detect_instrument(spectra, _KINDS[resolution]))
+        for (_, truth), answer in zip(labelled, sequence_spectra(spectra, settings), strict=True):
+            if answer.calls:
+                yield Example(path.name, truth, answer.calls)
+
+
+def _postings(index: ProteinIndex, codes: np.ndarray) -> np.ndarray:
+    """Where `codes` would start, wherever two of its words agree on that."""
+    windows = np.lib.stride_tricks.sliding_window_view(CLASS_OF[codes], WORD_LENGTH)
+    words = windows @ CLASSES ** np.arange(WORD_LENGTH)[::-1]
+    starts = [
+        index.positions[index.word_starts[word] : index.word_starts[word + 1]].astype(int) - offset
+        for offset, word in enumerate(words)
+    ]
+    distinct, votes = np.unique(np.concatenate(starts), return_counts=True)
+    return distinct[votes >= min(2, len(words))].clip(0, len(index.text) - len(codes))
+
+
+def _windows(index: ProteinIndex, starts: np.ndarray, length: int) -> np.ndarray:
+    return CANONICAL[index.text[starts[:, None] + np.arange(length)]]
+
+
+def occurrences(index: ProteinIndex, letters: str) -> np.ndarray:
+    """Where in the index's text a peptide starts."""
+    codes = CANONICAL[list(encode(letters))]
+    starts = _postings(index, codes)
+    return starts[(_windows(index, starts, len(codes)) == codes).all(axis=1)]
+
+
+def homologs(
+    source: ProteinIndex, start: int, length: int, relatives: ProteinIndex
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A stretch's counterparts that are at least 65% identical to it, the most identical first.
+
+    They are found without gaps, and by the stretch's surroundings, which a tag search never sees.
+    Returns the stretch with its surroundings, the counterparts with theirs, and where they start.
+    """
+    own = _windows(source, np.array([start - CONTEXT]), length + 2 * CONTEXT)[0]
+    starts = _postings(relatives, own)
+    others = _windows(relatives, starts, len(own))
+    same = (others == own) & (own != 0)
+    left, middle, right = (
+        part.mean(axis=1) for part in np.split(same, [CONTEXT, -CONTEXT], axis=1)
+    )
+    related = (middle >= 0.65) & ((left + right >= 0.65) | (np.maximum(left, right) >= 0.5))
+    order = np.flatnonzero(related)[np.argsort(-middle[related], kind="stable")]
+    return own, others[order], starts[order] + CONTEXT
