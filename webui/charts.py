@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from audens.spectra.spectrum import MAX_CHARGE
 from audens.store.browse.filtering import Mask, SpectrumTable
 
 _BINS = 20
 _LONGEST_SHOWN = 50
+_SAMPLE = 5000
 
 
 class Bar(NamedTuple):
@@ -39,42 +41,51 @@ def _round_up(value: float) -> float:
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= value)
 
 
+def _count(
+    values: NDArray[np.float64], low: float, high: float, bins: int
+) -> tuple[list[int], int]:
+    """How many values lie in each of equal bins, and outside them all. NaN is nowhere."""
+    # Several times faster than np.histogram. Slot 0 is for NaN, and slot 1 for what is below.
+    slots = (values - low) * (bins / (high - low)) + 2
+    slots[values == high] -= 1
+    np.fmax(np.clip(slots, 1, bins + 2, out=slots), 0, out=slots)
+    _, below, *inside, above = np.bincount(slots.astype(np.intp), minlength=bins + 3).tolist()
+    return inside, below + above
+
+
 def _continuous(
     name: str, title: str, values: NDArray[np.float64], low: float, high: float
 ) -> Histogram:
-    counts, edges = np.histogram(values, _BINS, (low, high))
-    rounded = [round(edge, 6) for edge in edges.tolist()]
-    bars = [Bar(*each) for each in zip(rounded, rounded[1:], counts.tolist(), strict=False)]
+    counts, outside = _count(values, low, high, _BINS)
+    edges = np.linspace(low, high, _BINS + 1).round(6).tolist()
+    bars = [Bar(*each) for each in zip(edges, edges[1:], counts, strict=False)]
     ticks = [(share, f"{low + share * (high - low):g}") for share in (0, 0.5, 1)]
-    return Histogram(name, title, bars, ticks, len(values) - int(counts.sum()))
+    return Histogram(name, title, bars, ticks, outside)
 
 
 def _whole(name: str, title: str, values: NDArray[np.float64], low: int, high: int) -> Histogram:
-    counts = np.bincount(values[values <= high].astype(np.intp), minlength=high + 1)
-    bars = [Bar(value, value, int(counts[value])) for value in range(low, high + 1)]
+    counts, outside = _count(values, low - 0.5, high + 0.5, high - low + 1)
+    bars = [Bar(value, value, count) for value, count in enumerate(counts, low)]
     step = 1 if len(bars) <= 10 else 5 if len(bars) <= 30 else 10
     ticks = [
         ((at + 0.5) / len(bars), str(bar.low)) for at, bar in enumerate(bars) if bar.low % step == 0
     ]
-    return Histogram(name, title, bars, ticks, len(values) - int(counts.sum()))
+    return Histogram(name, title, bars, ticks, outside)
 
 
 def summary_plots(table: SpectrumTable, mask: Mask) -> list[Histogram]:
     """Confidence, charge, length and mass error of the masked spectra, as far as they are known."""
-
-    def known(name: str) -> NDArray[np.float64]:
-        values = table.column(name)[mask]
-        return values[np.isfinite(values)]
-
-    plots = []
-    if len(values := known("confidence")):
-        plots.append(_continuous("confidence", "Confidence", values, 0, 1))
-    if len(values := known("charge")):
-        plots.append(_whole("charge", "Charge", values[values > 0], 1, 6))
-    if len(values := known("length")):
-        longest = int(np.clip(values.max(), 10, _LONGEST_SHOWN))
-        plots.append(_whole("length", "Call length", values, int(min(values.min(), 5)), longest))
-    if len(values := known("mass_error_ppm")):
-        reach = _round_up(max(float(np.quantile(np.abs(values), 0.95)), 1))
-        plots.append(_continuous("mass_error_ppm", "Precursor error, ppm", values, -reach, reach))
-    return plots
+    kept = slice(None) if mask.all() else np.flatnonzero(mask)
+    confidence, charge, length, error_ppm = (
+        table.column(name)[kept] for name in ("confidence", "charge", "length", "mass_error_ppm")
+    )
+    longest = int(min(np.fmax.reduce(length, initial=10), _LONGEST_SHOWN))
+    sample = np.abs(error_ppm[:: len(error_ppm) // _SAMPLE + 1])
+    reach = _round_up(max(float(np.nanquantile(np.append(sample, 0), 0.95)), 1))
+    plots = [
+        _continuous("confidence", "Confidence", confidence, 0, 1),
+        _whole("charge", "Charge", charge, 1, MAX_CHARGE),
+        _whole("length", "Call length", length, int(np.fmin.reduce(length, initial=5)), longest),
+        _continuous("mass_error_ppm", "Precursor error, ppm", error_ppm, -reach, reach),
+    ]
+    return [plot for plot in plots if any(bar.spectra for bar in plot.bars)]

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from audens.store.browse.proteins import PlacedPeptide
@@ -69,6 +71,13 @@ def peptide_cells(peptide: PlacedPeptide) -> list[Cell]:
             cells[max(at - 1, 0)] = Cell(cells[max(at - 1, 0)].letter, True)
         at += len(block.database)
     return cells
+
+
+def stretches(cells: Iterable[tuple[str, bool]]) -> list[tuple[str, bool]]:
+    """Neighbouring letters with the same flag, joined."""
+    return [
+        ("".join([cell[0] for cell in run]), flag) for flag, run in groupby(cells, itemgetter(1))
+    ]
 
 
 def _lanes(peptides: Sequence[PlacedPeptide]) -> list[list[PlacedPeptide]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
@@ -122,24 +122,20 @@ def peptide_markup(
     return Markup(f'<span class="peptide" title="{escape(text)}">{body}</span>')
 
 
-def flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Nested settings as pairs such as (`mowers.window.factor`, 10.0)."""
-    for name, value in settings.items():
-        if isinstance(value, dict):
-            yield from flattened(value, f"{prefix}{name}.")
-        else:
-            yield prefix + name, value
-
-
 def spectrum_name(line: Mapping[str, Any]) -> str:
     """By its scan number, or else by its place in its file."""
     return f"index {line['index']}" if line["scan"] is None else f"scan {line['scan']}"
 
 
+@lru_cache(maxsize=4096, typed=True)
+def _argument(name: str, value: object) -> str:
+    return urlencode({name: value})
+
+
 def with_query(url: str, arguments: Mapping[str, Any] | None = None, **changes: Any) -> str:
     """A URL with a query string; a value of None drops its name."""
     values = {**(arguments or {}), **changes}
-    query = urlencode({key: value for key, value in values.items() if value not in (None, "")})
+    query = "&".join([_argument(*each) for each in values.items() if each[1] not in (None, "")])
     return f"{url}?{query}" if query else url
 
 
@@ -153,7 +149,7 @@ def install_template_helpers(app: Flask) -> None:
     """Make this module known to the templates."""
     app.jinja_env.add_extension("jinja2.ext.do")
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    filters: list[Callable[..., Any]] = [fixed, significant, percent, counted, when, flattened]
+    filters: list[Callable[..., Any]] = [fixed, significant, percent, counted, when]
     filters += [
         figure_name,
         sentence,

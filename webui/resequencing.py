@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,7 +14,6 @@ from audens.spectra.instrument import Instrument
 from audens.spectra.spectrum import Spectrum
 from audens.store.models import Analysis
 from webui.parameters import Values
-from webui.presentation import flattened
 from webui.site import site
 
 _MAX_CALLS = 10
@@ -50,10 +49,19 @@ def stored_settings(sequencing: Analysis | None) -> SequencingSettings | None:
     return None
 
 
+def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested settings as pairs such as (`mowers.window.factor`, 10.0)."""
+    for name, value in settings.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
 def option_fields(settings: SequencingSettings) -> list[OptionField]:
     """The options that a form may change."""
     fields = []
-    for path, value in flattened(settings.options):
+    for path, value in _flattened(settings.options):
         group, _, label = path.partition(".") if "." in path else ("", "", path)
         choices: tuple[str, ...] = ()
         if isinstance(value, bool):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import gc
 import logging
 import os
 import socket
@@ -13,6 +14,7 @@ from collections.abc import Sequence
 from urllib.parse import SplitResult, urlsplit
 
 import waitress
+from flask import Flask
 
 from audens.errors import AudensError
 from audens.store.connection import Store
@@ -64,6 +66,13 @@ def _listen(host: str, port: int) -> socket.socket:
         raise AudensError(f"cannot listen on {host} port {port}: {error.strerror}") from None
 
 
+def _warm_up(app: Flask) -> None:
+    """Spare the first pages the compiling of templates, and all pages the collector's pauses."""
+    for name in app.jinja_env.list_templates():
+        app.jinja_env.get_template(name)
+    gc.freeze()
+
+
 def serve(
     store: Store,
     host: str = "127.0.0.1",
@@ -106,6 +115,7 @@ def serve(
             max_request_body_size=(max_upload_mb + 64) * 2**20,
         )
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+        _warm_up(app)
         behind = f", behind {public_url}" if public else ""
         print(f"Audens is serving {store} at {url}{behind} (Ctrl-C stops it)", flush=True)
         if is_shared and not (public and public.scheme == "https"):

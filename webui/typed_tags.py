@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from audens.pipeline.searching import search_typed_tags
-
 from audens.chemistry.enzymes import ENZYMES
 from audens.chemistry.tags import Tag, parse_tag
 from audens.chemistry.tolerance import Tolerance
@@ -16,6 +14,7 @@ from audens.formats.reading import read_proteins
 from audens.pipeline.databases import keep_uploaded_fasta
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Chemistry, SearchRequest
+from audens.pipeline.searching import search_typed_tags
 from audens.store.databases import get_database
 from audens.store.models import Analysis
 from audens.tagsearch.settings import MODES

@@ -80,8 +80,8 @@ def run(run_id: int) -> Response:
 def spectra(run_id: int) -> Response:
     selection = parameters.selection(run_id)
     table = SpectrumTable(store(), selection)
-    positions = table.ordered(table.matching(parameters.filters()), parameters.sort())
-    page = line_page(store(), selection, positions, parameters.paging())
+    ordering = table.ordered(table.matching(parameters.filters()), parameters.sort())
+    page = line_page(store(), selection, ordering, parameters.paging())
     return jsonify(shown=selection.ids(), **vars(page))
 
 

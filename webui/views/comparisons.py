@@ -33,9 +33,9 @@ def show(comparison_id: int) -> str:
     def listing(filters: Filters, paging: Paging) -> dict[str, Any]:
         bounds = {f"min_{name}": value for name, value in filters.minimum.items()}
         bounds |= {f"max_{name}": value for name, value in filters.maximum.items()}
-        positions = table.ordered(table.matching(filters), sort)
+        ordering = table.ordered(table.matching(filters), sort)
         return {
-            "page": line_page(store(), selection, positions, paging),
+            "page": line_page(store(), selection, ordering, paging),
             "listed": selection.ids() | {"verdict": filters.verdict, "sort": sort} | bounds,
         }
 

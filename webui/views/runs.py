@@ -46,7 +46,7 @@ def show(run_id: int) -> str:
     selection = parameters.selection(run_id)
     table = SpectrumTable(store(), selection)
     mask = table.matching(parameters.filters())
-    positions = table.ordered(mask, parameters.sort())
+    ordering = table.ordered(mask, parameters.sort())
     return render_template(
         "runs/show.html",
         selection=selection,
@@ -54,7 +54,7 @@ def show(run_id: int) -> str:
         files=run_files(store(), run_id),
         jobs=run_jobs(store(), run_id),
         plots=summary_plots(table, mask),
-        page=line_page(store(), selection, positions, parameters.paging()),
+        page=line_page(store(), selection, ordering, parameters.paging()),
         listed=parameters.list_arguments(),
         has_confidence=table.has("confidence"),
         subsets=SUBSETS,
@@ -65,11 +65,11 @@ def show(run_id: int) -> str:
 def download(run_id: int) -> Response:
     database, selection = store(), parameters.selection(run_id)
     table = SpectrumTable(database, selection)
-    positions = table.ordered(table.matching(parameters.filters()), parameters.sort())
+    positions = table.ordered(table.matching(parameters.filters()), parameters.sort()).part()
 
     def rows() -> Iterator[list[Any]]:
         for start in range(0, len(positions), _DOWNLOAD_BATCH):
-            batch = positions[start : start + _DOWNLOAD_BATCH].tolist()
+            batch = positions[start : start + _DOWNLOAD_BATCH]
             yield from (list(line.values()) for line in spectrum_lines(database, selection, batch))
 
     response = Response(table_lines(LINE_FIELDS, rows()), mimetype="text/tab-separated-values")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from flask import Blueprint, Response, render_template, request
 from flask.typing import ResponseReturnValue
 
@@ -29,18 +28,19 @@ blueprint = Blueprint("spectra", __name__, url_prefix="/runs/<int:run_id>/spectr
 def _place_in_list(selection: Selection, position: int) -> dict[str, Any]:
     """The spectrum's neighbours in the filtered list or, if it is not in that, in the run."""
     table = SpectrumTable(store(), selection)
-    mask = table.matching(parameters.filters())
-    if position >= table.count or not mask[position]:
-        positions = np.arange(max(table.count, position + 1))
+    ordering = table.ordered(table.matching(parameters.filters()), parameters.sort())
+    if (at := ordering.place_of(position)) is None:
+        at, total, page = position, max(table.count, position + 1), 1
+        around = [position - 1, position + 1]
     else:
-        positions = table.ordered(mask, parameters.sort())
-    at = int(np.flatnonzero(positions == position)[0])
+        total, page = len(ordering), at // parameters.paging().size + 1
+        around = ordering.part(max(at - 1, 0), at + 2)
     return {
         "number": at + 1,
-        "total": len(positions),
-        "page": at // parameters.paging().size + 1 if len(positions) == mask.sum() else 1,
-        "previous": int(positions[at - 1]) if at else None,
-        "next": int(positions[at + 1]) if at + 1 < len(positions) else None,
+        "total": total,
+        "page": page,
+        "previous": around[0] if at else None,
+        "next": around[-1] if at + 1 < total else None,
     }
 
 

@@ -12,6 +12,7 @@ from sqlalchemy import select
 from audens.crosscheck.comparison import VERDICTS
 from audens.errors import AudensError
 from audens.spectra.quality import Quality
+from audens.store.browse.ordering import Ordering
 from audens.store.browse.overview import lines, numbers
 from audens.store.browse.selection import Selection
 from audens.store.browse.text import mentions, peptide_letters
@@ -25,9 +26,10 @@ _HOLDERS = {
     **dict.fromkeys(("scan", "precursor_mz", "retention_s", *Quality._fields), "reading"),
     **dict.fromkeys(("score", "confidence", "length", "mass_error_ppm"), "sequencing"),
     **dict.fromkeys(("evalue", "q_value", "protein"), "search"),
+    "call": "sequencing",
     "verdict": "comparison",
 }
-BOUNDED = ("charge", *(name for name in _HOLDERS if name not in ("protein", "verdict")))
+BOUNDED = ("charge", *(name for name in _HOLDERS if name not in ("call", "protein", "verdict")))
 SORT_KEYS = ("position", "call", "protein", "verdict", *BOUNDED)
 SUBSETS = {
     "called": "with a call",
@@ -65,9 +67,6 @@ class SpectrumTable:
         """The values of one of `SORT_KEYS`; NaN where a spectrum has none."""
         if name == "position":
             return np.arange(self.count, dtype=np.float64)
-        if name == "call":
-            letters = lines(self.store, self.selection.sequencing, "letters")
-            return letters.alphabetical_keys(self.count)
         if name == "charge":
             called = self._numbers("sequencing", name)
             return np.where(np.isnan(called), self._numbers("reading", name), called)
@@ -127,14 +126,14 @@ class SpectrumTable:
             mask &= self._mentioning(filters.text)
         return mask
 
-    def ordered(self, mask: Mask, sort: str = "position") -> NDArray[np.intp]:
+    def ordered(self, mask: Mask, sort: str = "position") -> Ordering:
         """The masked positions by a key, falling with a leading minus; missing values come last."""
         name = sort.removeprefix("-")
         if name not in SORT_KEYS:
             raise AudensError(f"cannot sort by {name!r}; choose from {', '.join(SORT_KEYS)}")
         positions = np.flatnonzero(mask)
         values = self.column(name)[positions]
-        return positions[np.argsort(values if name == sort else -values, kind="stable")]
+        return Ordering(positions, values if name == sort else -values)
 
     def verdict_counts(self) -> dict[str, int]:
         """How many spectra have each verdict."""

@@ -3,18 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 _NEWLINE = ord("\n")
 _SORTED_LETTERS = 10  # five bits each, which a float64 holds exactly
-_SAMPLE_BYTES = 20_000
+_TESTED_EVERYWHERE = 3
+_BLOCK_BYTES = 2**17  # searched at a time, so that the work stays in the processor's cache
 
 
 def _folded(text: str) -> str:
     return text.upper().replace("\n", " ")
+
+
+def _places(block: NDArray[np.uint8], needle: bytes) -> NDArray[np.intp]:
+    """Titles begin alike, so the last bytes are tested everywhere, and the rest where those fit."""
+    starts, offsets = len(block) - len(needle) + 1, range(len(needle))
+    fits = np.ones(starts, np.bool_)
+    for offset in offsets[-_TESTED_EVERYWHERE:]:
+        fits &= block[offset : offset + starts] == needle[offset]
+    places = fits.nonzero()[0]
+    for offset in reversed(offsets[:-_TESTED_EVERYWHERE]):
+        if len(places):
+            places = places[block[places + offset] == needle[offset]]
+    return places
 
 
 class Lines:
@@ -28,35 +41,30 @@ class Lines:
         """`count` lines, empty where `texts` has no entry."""
         return "".join([_folded(texts.get(line, "")) + "\n" for line in range(count)]).encode()
 
-    @cached_property
     def _ends(self) -> NDArray[np.intp]:
         return np.flatnonzero(self._bytes == _NEWLINE)
 
     def containing(self, text: str) -> NDArray[np.intp]:
         """The numbers of the lines that hold this text, in any letter case."""
-        needle = np.frombuffer(_folded(text).encode(errors="replace"), np.uint8)
-        starts = len(self._bytes) - len(needle) + 1
-        if starts <= 0 or not len(needle):
+        needle = _folded(text).encode(errors="replace")
+        if not needle or len(needle) > len(self._bytes):
             return np.zeros(0, np.intp)
-        # Testing the rarest bytes first leaves the fewest places for the others to check.
-        frequency = np.bincount(self._bytes[:_SAMPLE_BYTES], minlength=256)
-        rarest, *others = np.argsort(frequency[needle])
-        places = np.flatnonzero(self._bytes[rarest : rarest + starts] == needle[rarest])
-        for offset in others:
-            places = places[self._bytes[places + offset] == needle[offset]]
+        blocks = range(0, len(self._bytes) - len(needle) + 1, _BLOCK_BYTES)
+        size = _BLOCK_BYTES + len(needle) - 1
+        places = np.concatenate(
+            [at + _places(self._bytes[at : at + size], needle) for at in blocks]
+        )
         if not len(places):
             return places
-        found = np.searchsorted(self._ends, places)
+        found = np.searchsorted(self._ends(), places)
         return found[np.diff(found, prepend=-1) > 0]
 
-    def alphabetical_keys(self, count: int) -> NDArray[np.float64]:
+    def alphabetical_keys(self) -> NDArray[np.float64]:
         """Numbers that sort lines of capitals by their first letters; NaN for an empty line."""
-        ends = self._ends[:count]
+        ends = self._ends()
         starts = np.concatenate([[0], ends + 1])[:-1]
         keys = np.zeros(len(ends), np.int64)
         for offset in range(_SORTED_LETTERS):
             letters = self._bytes[np.minimum(starts + offset, ends)]
             keys = keys << 5 | np.where(letters >= ord("A"), letters & 31, 0)
-        padded = np.full(count, np.nan)
-        padded[: len(ends)] = np.where(ends > starts, keys, np.nan)
-        return padded
+        return np.where(ends > starts, keys, np.nan)

@@ -5,10 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import null, select
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Select, bindparam, null, select
+from sqlalchemy.orm import defer
 
 from audens.errors import AudensError
-from audens.store.browse.overview import lines
+from audens.store.browse.ordering import Ordering
+from audens.store.browse.overview import lines, numbers
 from audens.store.browse.text import mentions, peptide_letters
 from audens.store.connection import Store
 from audens.store.models import (
@@ -26,14 +30,20 @@ from audens.store.models import (
 MIN_CHARACTERS = 3
 MAX_ANALYSES = 30
 MAX_PROTEINS = 100
-_EXAMPLES = 4
+_EXAMPLES = 3
 
-# For each kind: its table, then the peptide, the database's letters and the figure to show.
-_SHOWN: dict[str, tuple[Any, ...]] = {
-    Kind.SEQUENCING: (CallRow, CallRow.peptide, null(), CallRow.confidence),
-    Kind.SEARCH: (HitRow, HitRow.reconstructed, HitRow.matched, HitRow.evalue),
-    Kind.IDENTIFICATIONS: (
-        *(IdentificationRow, IdentificationRow.peptide, null(), IdentificationRow.q_value),
+
+def _best_results(model: Any, *columns: Any) -> Select[*tuple[Any, ...]]:
+    query = select(model.position, *columns).filter_by(analysis_id=bindparam("analysis"), rank=1)
+    return query.where(model.position.in_(bindparam("positions", expanding=True)))
+
+
+# For each kind, the query for its `Example`s. Its last column is in the overview too.
+_SHOWN: dict[str, Select[*tuple[Any, ...]]] = {
+    Kind.SEQUENCING: _best_results(CallRow, CallRow.peptide, null(), CallRow.confidence),
+    Kind.SEARCH: _best_results(HitRow, HitRow.reconstructed, HitRow.matched, HitRow.evalue),
+    Kind.IDENTIFICATIONS: _best_results(
+        IdentificationRow, IdentificationRow.peptide, null(), IdentificationRow.q_value
     ),
 }
 
@@ -86,33 +96,34 @@ class Finds:
     is_complete: bool
 
 
+def _best(store: Store, analysis: Analysis, positions: NDArray[np.intp]) -> list[int]:
+    name = _SHOWN[analysis.kind].selected_columns.keys()[-1]
+    figures = numbers(store, analysis, name, analysis.done)[positions]
+    return Ordering(positions, -figures if name == "confidence" else figures).part(0, _EXAMPLES)
+
+
 def _find_peptide(store: Store, letters: str) -> list[PeptideFind]:
-    query = select(Analysis, Run).join_from(Analysis, Run).where(Analysis.kind.in_(_SHOWN))
-    with store.read() as session:
-        candidates = session.execute(query.order_by(Run.id.desc(), Analysis.id)).all()
+    query = (
+        select(Analysis, Run.id, Run.name)
+        .join_from(Analysis, Run)
+        .where(Analysis.kind.in_(_SHOWN))
+        .order_by(Run.id.desc(), Analysis.id)
+        .options(defer(Analysis.settings), defer(Analysis.inputs), defer(Analysis.summary))
+    )
     finds: list[PeptideFind] = []
-    for analysis, run in candidates:
-        positions = lines(store, analysis, "letters").containing(letters)
-        if not len(positions):
-            continue
-        model, *columns = _SHOWN[analysis.kind]
-        first = select(model.position, *columns).filter_by(analysis_id=analysis.id, rank=1)
-        first = first.where(model.position.in_(positions[:_EXAMPLES].tolist()))
-        with store.read() as session:
-            examples = [Example(*row) for row in session.execute(first.order_by(model.position))]
-        finds.append(
-            PeptideFind(
-                run.id,
-                run.name,
-                analysis.id,
-                analysis.kind,
-                analysis.name,
-                len(positions),
-                examples,
-            )
-        )
-        if len(finds) > MAX_ANALYSES:
-            break
+    with store.read() as session:
+        for analysis, run_id, run in session.execute(query).all():
+            positions = lines(store, analysis, "letters").containing(letters)
+            if not len(positions):
+                continue
+            best = _best(store, analysis, positions)
+            wanted = {"analysis": analysis.id, "positions": best}
+            rows = session.connection().execute(_SHOWN[analysis.kind], wanted)
+            examples = [Example(*row) for row in sorted(rows, key=lambda row: best.index(row[0]))]
+            source = (analysis.id, analysis.kind, analysis.name)
+            finds.append(PeptideFind(run_id, run, *source, len(positions), examples))
+            if len(finds) > MAX_ANALYSES:
+                break
     return finds
 
 

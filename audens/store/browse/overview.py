@@ -12,13 +12,13 @@ from __future__ import annotations
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Integer, Select, case, cast, exists, func, select
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, Session, mapped_column
 
 from audens.crosscheck.comparison import VERDICTS
 from audens.spectra.quality import Quality
@@ -84,13 +84,19 @@ def _source(analysis: Analysis) -> Select[*tuple[Any, ...]]:
     return select(ComparisonRow.position, code.label("verdict")).filter_by(analysis_id=analysis.id)
 
 
+def plain_rows(session: Session, query: Select[*tuple[Any, ...]]) -> Sequence[Any]:
+    """The driver's own tuples, which for many rows cost a fraction of SQLAlchemy's."""
+    with session.connection().execute(query) as result:
+        return result.cursor.fetchall()
+
+
 def _pack(store: Store, analysis: Analysis, start: int, stop: int) -> Packed:
     """Every column for these positions. Pieces of a column join by concatenation."""
     query = _source(analysis)
     position, *names = query.selected_columns.keys()
     query = query.where(query.selected_columns[position].between(start, stop - 1))
     with store.read() as session:
-        rows = session.connection().execute(query).all()
+        rows = plain_rows(session, query)
     positions, *columns = zip(*rows, strict=True) if rows else [()] * (len(names) + 1)
     offsets = np.array(positions, np.intp) - start
     packed = {}
@@ -103,6 +109,8 @@ def _pack(store: Store, analysis: Analysis, start: int, stop: int) -> Packed:
             numbers = np.full(stop - start, np.nan, "<f8")
             numbers[offsets] = np.array(values, np.float64)
             packed[name] = numbers.tobytes()
+    if analysis.kind == Kind.SEQUENCING:
+        packed["call"] = Lines(packed["letters"]).alphabetical_keys().astype("<f8").tobytes()
     return packed
 
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
+from operator import itemgetter
 
 from sqlalchemy import ColumnElement, SQLColumnExpression, func, select
 from sqlalchemy.orm import Session
 
+from audens.store.browse.overview import plain_rows
 from audens.store.browse.paging import NotFound, Page, Paging
 from audens.store.browse.text import mentions
 from audens.store.connection import Store
@@ -136,15 +138,15 @@ def _placed_peptides(
         .add_columns(HitRow.alignment)
         .join_from(HitPlace, HitRow, same_hit)
         .where(HitPlace.analysis_id == search.id, HitPlace.protein == number, wanted)
-        .order_by(HitRow.evalue, HitRow.position)
     )
     rows_of = defaultdict(list)
-    for row in session.connection().execute(query).all():
+    for row in sorted(plain_rows(session, query), key=itemgetter(5, 7)):  # E-value, position
         rows_of[row[:4]].append(row)
     peptides = []
     for rows in list(rows_of.values())[:MAX_PEPTIDES]:
-        best = rows[0]._asdict() | {"alignment": parse_alignment(rows[0].alignment)}
-        peptides.append(PlacedPeptide(**best, query_count=len(rows)))
+        start, end, matched, peptide, is_mutated, evalue, q_value, position, alignment = rows[0]
+        figures = (evalue, q_value, position, len(rows), parse_alignment(alignment))
+        peptides.append(PlacedPeptide(start, end, matched, peptide, bool(is_mutated), *figures))
     return sorted(peptides, key=lambda each: (each.start, -each.end, each.evalue))
 
 

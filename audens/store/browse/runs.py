@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -10,7 +11,7 @@ from sqlalchemy import exists, func, select
 from audens.store.browse.paging import NotFound, Page, Paging
 from audens.store.browse.text import mentions
 from audens.store.connection import Store
-from audens.store.jobs import get_job, run_states
+from audens.store.jobs import ACTIVE, get_job, run_states
 from audens.store.models import Analysis, Job, Kind, Run, RunFile, State
 
 
@@ -31,33 +32,28 @@ class RunSummary:
 def summarise_runs(store: Store, runs: list[Run]) -> list[RunSummary]:
     """These runs with their files, analyses and states."""
     ids = [run.id for run in runs]
+    files = select(RunFile.run_id, RunFile.name, RunFile.spectrum_count)
+    finished = select(Analysis.run_id, Analysis.kind, Analysis.name).where(
+        Analysis.run_id.in_(ids), Analysis.finished_at.is_not(None), Analysis.kind != Kind.READING
+    )
+    names, counts = defaultdict(list), Counter[int]()
+    results: dict[int | None, dict[str, list[str]]] = defaultdict(dict)
     with store.read() as session:
-        files = session.scalars(
-            select(RunFile).where(RunFile.run_id.in_(ids)).order_by(RunFile.number)
-        ).all()
-        analyses = session.execute(
-            select(Analysis.run_id, Analysis.kind, Analysis.name)
-            .where(Analysis.run_id.in_(ids), Analysis.finished_at.is_not(None))
-            .where(Analysis.kind != Kind.READING)
-            .order_by(Analysis.id)
-        ).all()
+        for run_id, name, count in session.execute(
+            files.where(RunFile.run_id.in_(ids)).order_by(RunFile.number)
+        ):
+            names[run_id].append(name)
+            counts[run_id] += count
+        for owner, kind, name in session.execute(finished.order_by(Analysis.id)):
+            results[owner].setdefault(kind, []).append(name)
     states = run_states(store, ids)
-    summaries = []
-    for run in runs:
-        own_files = [file for file in files if file.run_id == run.id]
-        names: dict[str, list[str]] = {}
-        for run_id, kind, name in analyses:
-            if run_id == run.id:
-                names.setdefault(kind, []).append(name)
-        summaries.append(
-            RunSummary(
-                *(run.id, run.name, run.notes, run.created_at, states[run.id]),
-                files=[file.name for file in own_files],
-                spectrum_count=sum(file.spectrum_count for file in own_files),
-                results=names,
-            )
+    return [
+        RunSummary(
+            *(run.id, run.name, run.notes, run.created_at, states[run.id]),
+            *(names[run.id], counts[run.id], results[run.id]),
         )
-    return summaries
+        for run in runs
+    ]
 
 
 def run_page(store: Store, paging: Paging, text: str = "") -> Page[RunSummary]:
@@ -85,10 +81,7 @@ def run_jobs(store: Store, run_id: int) -> list[Job]:
     with store.read() as session:
         jobs = session.scalars(select(Job).filter_by(run_id=run_id).order_by(Job.id.desc())).all()
     # Only a job that claims to be at work can be wrong about it.
-    return [
-        (job.state in (State.QUEUED, State.RUNNING) and get_job(store, job.id)) or job
-        for job in jobs
-    ]
+    return [(job.state in ACTIVE and get_job(store, job.id)) or job for job in jobs]
 
 
 def job_analyses(store: Store, job_id: int) -> list[Analysis]:

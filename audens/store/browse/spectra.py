@@ -6,15 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-from sqlalchemy import select
+from sqlalchemy import Select, bindparam, select
 from sqlalchemy.orm import Session
 
 from audens.spectra.calls import Call, Sequenced
 from audens.spectra.quality import Quality
 from audens.spectra.spectrum import Spectrum
 from audens.store.browse.hits import ShownHit, load_hits
+from audens.store.browse.ordering import Ordering
 from audens.store.browse.paging import NotFound, Page, Paging
 from audens.store.browse.selection import Selection
 from audens.store.calls import load_calls, load_sequenced
@@ -28,6 +27,7 @@ from audens.store.models import (
     Interpretation,
     Kind,
     ProteinRow,
+    Run,
     RunFile,
     SpectrumRow,
 )
@@ -83,46 +83,51 @@ LINE_FIELDS = (
 )
 
 
-def _labelled(fields: dict[str, Any]) -> list[Any]:
-    return [column.label(name) for name, column in fields.items()]
+def _rows_of(model: Any, fields: dict[str, Any]) -> Select[*tuple[Any, ...]]:
+    """For the `positions` of the run or analysis `owner`; of ranked results, the first."""
+    owner = model.run_id if model is SpectrumRow else model.analysis_id
+    columns = [each.label(name) for name, each in ({"position": model.position} | fields).items()]
+    query = select(*columns).select_from(model).where(owner == bindparam("owner"))
+    query = query.where(model.position.in_(bindparam("positions", expanding=True)))
+    return query.where(model.rank == 1) if hasattr(model, "rank") else query
+
+
+# Built once, since building a query takes longer than running it for a page of rows.
+_SPECTRA = _rows_of(SpectrumRow, _SPECTRUM_FIELDS).join(
+    RunFile, (RunFile.run_id == SpectrumRow.run_id) & (RunFile.number == SpectrumRow.file_number)
+)
+_CALLS = _rows_of(CallRow, _CALL_FIELDS)
+_SKIPS = _rows_of(Interpretation, {"skip_reason": Interpretation.skip_reason}).where(
+    Interpretation.skip_reason.is_not(None)
+)
+_HITS = _rows_of(HitRow, _HIT_FIELDS).join(
+    ProteinRow,
+    (ProteinRow.database_id == bindparam("database")) & (ProteinRow.number == HitRow.protein),
+)
+_IDENTIFIED = _rows_of(IdentificationRow, _IDENTIFICATION_FIELDS).where(~IdentificationRow.is_decoy)
+_VERDICTS = _rows_of(ComparisonRow, _COMPARISON_FIELDS)
 
 
 def spectrum_lines(
     store: Store, selection: Selection, positions: Sequence[int]
 ) -> list[dict[str, Any]]:
     """`LINE_FIELDS` for each position, in that order: best call, best hit and verdict."""
-
-    def best(model: Any, analysis: Analysis, fields: dict[str, Any]) -> Any:
-        query = select(model.position, *_labelled(fields))
-        query = query.where(model.analysis_id == analysis.id, model.position.in_(positions))
-        return query.where(model.rank == 1) if hasattr(model, "rank") else query
-
-    in_file = (RunFile.run_id == SpectrumRow.run_id) & (RunFile.number == SpectrumRow.file_number)
-    queries = [
-        select(*_labelled(_SPECTRUM_FIELDS))
-        .join_from(SpectrumRow, RunFile, in_file)
-        .where(SpectrumRow.run_id == selection.run.id, SpectrumRow.position.in_(positions))
+    sources: list[tuple[Select[*tuple[Any, ...]], Run | Analysis | None]] = [
+        (_SPECTRA, selection.run),
+        (_CALLS, selection.sequencing),
+        (_SKIPS, selection.sequencing),
+        (_HITS, selection.search),
+        (_IDENTIFIED, selection.identifications),
+        (_VERDICTS, selection.comparison),
     ]
-    if selection.sequencing:
-        queries.append(best(CallRow, selection.sequencing, _CALL_FIELDS))
-        reason = Interpretation.skip_reason
-        skipped = best(Interpretation, selection.sequencing, {"skip_reason": reason})
-        queries.append(skipped.where(reason.is_not(None)))
-    if search := selection.search:
-        lies_in = (ProteinRow.database_id == search.database_id) & (
-            ProteinRow.number == HitRow.protein
-        )
-        queries.append(best(HitRow, search, _HIT_FIELDS).join_from(HitRow, ProteinRow, lies_in))
-    if selection.identifications:
-        identified = best(IdentificationRow, selection.identifications, _IDENTIFICATION_FIELDS)
-        queries.append(identified.where(~IdentificationRow.is_decoy))
-    if selection.comparison:
-        queries.append(best(ComparisonRow, selection.comparison, _COMPARISON_FIELDS))
-
+    database_id = selection.search.database_id if selection.search else None
+    wanted = {"positions": list(positions), "database": database_id}
     found: dict[int, dict[str, Any]] = {each: dict.fromkeys(LINE_FIELDS) for each in positions}
     with store.read() as session:
-        for query in queries:
-            result = session.connection().execute(query)
+        for query, owner in sources:
+            if owner is None:
+                continue
+            result = session.connection().execute(query, wanted | {"owner": owner.id})
             names = list(result.keys())
             for row in result.all():
                 found[row[0]].update(zip(names, row, strict=True))
@@ -187,8 +192,8 @@ def spectrum_details(store: Store, selection: Selection, position: int) -> Spect
 
 
 def line_page(
-    store: Store, selection: Selection, positions: NDArray[np.intp], paging: Paging
+    store: Store, selection: Selection, ordering: Ordering, paging: Paging
 ) -> Page[dict[str, Any]]:
-    """One page of the lines of these positions."""
-    shown = positions[paging.offset : paging.offset + paging.size].tolist()
-    return paging.of(spectrum_lines(store, selection, shown), len(positions))
+    """One page of the lines of these spectra."""
+    shown = ordering.part(paging.offset, paging.offset + paging.size)
+    return paging.of(spectrum_lines(store, selection, shown), len(ordering))

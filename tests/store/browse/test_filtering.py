@@ -36,7 +36,7 @@ def table(stored):
     ],
 )
 def test_filters(table, filters, expected):
-    assert table.ordered(table.matching(filters)).tolist() == expected
+    assert table.ordered(table.matching(filters)).part() == expected
 
 
 @pytest.mark.parametrize("name", sorted(set(BOUNDED) - {"length", "charge"}))
@@ -46,7 +46,7 @@ def test_each_order_agrees_with_the_rows(stored, table, name):
     missing = [line["position"] for line in lines if line[name] is None]
     for sort, sign in ((name, 1), (f"-{name}", -1)):
         expected = [line["position"] for line in sorted(known, key=lambda line: sign * line[name])]
-        assert table.ordered(table.matching(Filters()), sort).tolist() == expected + missing
+        assert table.ordered(table.matching(Filters()), sort).part() == expected + missing
 
 
 def test_an_unknown_order_is_refused(table):

@@ -43,11 +43,11 @@ async function swap(url, remember = true) {
 }
 
 function stepCandidate(step) {
-  const links = [...bench().querySelectorAll("a.annotate")];
-  const current = links.findIndex((link) => link.ariaCurrent);
-  const isOther = (link) => link.href !== links[current]?.href;
-  const further = step > 0 ? links.slice(current + 1) : links.slice(0, current).reverse();
-  further.find(isOther)?.click();
+  // A peptide that is call, hit and identification at once is one step.
+  const links = [...bench().querySelectorAll("a.annotate")].filter(
+    (link, at, all) => all.findIndex(({ href }) => href === link.href) === at,
+  );
+  links[links.findIndex((link) => link.ariaCurrent) + step]?.click();
 }
 
 const ACTIONS = {
