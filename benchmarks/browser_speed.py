@@ -40,7 +40,7 @@ Timings = dict[str, list[float]]
 
 
 def _pages(ids: dict[str, int], size: int, peptide: str, chance: random.Random) -> dict[str, str]:
-    """One address of each kind, with new values each time so that no answer can be remembered."""
+    """One address of each kind, with new values each time where it takes any."""
     run, proteins = f"/runs/{ids['run']}", f"/searches/{ids['search']}/proteins"
     last, bound = -(-size // 50), f"{chance.uniform(0.2, 0.9):.3f}"
     spectrum = f"{run}/spectra/{chance.randrange(size)}"

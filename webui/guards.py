@@ -78,11 +78,16 @@ def _check_sign_in() -> ResponseReturnValue | None:
     return redirect(url_for("signin.sign_in", next=came_from), 303)
 
 
+def _check_read_only() -> None:
+    """Refuse a route that takes changes, and so its form too."""
+    takes_changes = request.url_rule and set(request.url_rule.methods or ()) - set(_SAFE_METHODS)
+    if site().read_only and takes_changes and request.blueprint != "signin":
+        abort(403, "This server is read-only.")
+
+
 def _check_change() -> None:
     if request.method in _SAFE_METHODS or request.routing_exception:
         return
-    if site().read_only and request.blueprint != "signin":
-        abort(403, "This server is read-only.")
     if request.endpoint in _UPLOAD_ENDPOINTS:
         request.max_content_length = site().max_upload_mb * 2**20
     if is_api_request():
@@ -113,6 +118,7 @@ def install_guards(app: Flask) -> CSRFProtect:
     """The CSRF check comes last, because it reads the body, whose limit is set before it."""
     app.before_request(_check_host)
     app.before_request(_check_sign_in)
+    app.before_request(_check_read_only)
     app.before_request(_check_change)
     app.after_request(_add_headers)
     return CSRFProtect(app)

@@ -18,6 +18,7 @@ from webui.site import store
 MAX_TEXT_CHARACTERS = 500
 MAX_PER_PAGE = 1000
 _LARGEST_INTEGER = 999_999_999
+_LAST_PAGE = _LARGEST_INTEGER // MAX_PER_PAGE
 
 
 class Values:
@@ -73,7 +74,8 @@ def paging(size: int = 50) -> Paging:
     """From `page` and `per_page`."""
     values = query()
     return Paging(
-        values.integer("page", 1) or 1, values.integer("per_page", 1, MAX_PER_PAGE) or size
+        values.integer("page", 1, _LAST_PAGE) or 1,
+        values.integer("per_page", 1, MAX_PER_PAGE) or size,
     )
 
 

@@ -35,7 +35,7 @@ def download_name(*parts: object, extension: str) -> str:
 def without_server_folders(message: str) -> str:
     """A message that names an uploaded file as its user knows it."""
     folder = re.escape(str(data_folder()))
-    return re.sub(rf"{folder}[/\\](uploads[/\\]\w+[/\\]\w+|fasta[/\\]\w+)[/\\]", "", message)
+    return re.sub(rf"{folder}[/\\](uploads|fasta)[/\\]\w+[/\\](\w+[/\\])?", "", message)
 
 
 @contextmanager

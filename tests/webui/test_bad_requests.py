@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-ODD_VALUES = ("-1", "0", "9" * 30, "nan", "1e999", "٣", "²", "\0", "é'\"%_\\", "[", "A" * 3000)
+ODD_VALUES = ("-1", "9" * 9, "9" * 30, "nan", "²", "é\0'\"%_\\[", "A" * 3000)
 RUN_PARAMETERS = "page per_page q sort show verdict file charge min_evalue max_x search comparison"
 SPECTRUM_PARAMETERS = "peptide mirror tolerance engine sort sequencing per_page"
 

@@ -82,6 +82,7 @@ def test_read_only_refuses_every_change_and_offers_none(stored, connect):
     for path in routes(client, "POST"):
         if not path.startswith("/sign-"):
             assert client.post(path, json={}).status_code == 403, path
+    assert client.get(f"{stored.url}/delete").status_code == 403
     for path in ("/", stored.url, f"{stored.url}/spectra/0?engine=audens", "/searches"):
         response = client.get(path)
         assert response.status_code == 200

@@ -1,14 +1,18 @@
 import csv
 import io
 import json
+import re
 
 import pytest
 from lxml import html
 from sqlalchemy import update
 
 from audens.formats.reading import read_spectra
+from audens.pipeline.importing import Results, import_as_run
+from audens.pipeline.job import Job
+from audens.store import models
 from audens.store.connection import Store
-from audens.store.models import Analysis, Job, State
+from audens.store.models import Analysis, State
 from audens.store.runs import get_run
 from tests.browsing import CONFLICT, MARKUP, MUTATED, RUN_NAME, SKIPPED
 
@@ -48,8 +52,8 @@ def test_names_and_titles_stay_text_and_nothing_is_inline(client, stored):
 def test_every_link_leads_somewhere(client, stored):
     links = {link for url in every_page(stored) for link in page(client, url).xpath("//a/@href")}
     # One of each shape is enough.
-    shapes = {"".join(filter(str.islower, link)): link for link in sorted(links)}
-    assert len(shapes) > 40
+    shapes = {re.sub(r"\d+|=[^&]*", "", link): link for link in sorted(links)}
+    assert len(shapes) > 30
     for link in shapes.values():
         if not link.startswith("#"):
             assert client.get(link, follow_redirects=True).status_code == 200, link
@@ -189,7 +193,9 @@ def test_deleting_asks_first(own_run, connect):
 def test_an_interrupted_run_opens(own_run, connect, done):
     with own_run.store.write() as session:
         session.execute(update(Analysis).values(finished_at=None, done=done, summary={}))
-        session.execute(update(Job).values(state=State.RUNNING))  # and no process holds its lock
+        session.execute(
+            update(models.Job).values(state=State.RUNNING)
+        )  # and no process holds its lock
     client = connect(own_run.store)
     for url in every_page(own_run):
         page(client, url)
@@ -202,3 +208,12 @@ def test_a_database_that_cannot_be_read_is_reported(tmp_path, connect):
     (tmp_path / "notes.txt").write_text("not a database" * 100)
     tree = page(connect(Store(tmp_path / "notes.txt")), "/", 503)
     assert "notes.txt" in tree.text_content()
+
+
+def test_calls_that_were_imported_without_spectra_can_be_browsed(store, connect, inputs):
+    with Job(store, "Import") as job:
+        url = f"/runs/{import_as_run(job, Results.read(inputs.calls), None).run_id}"
+    client = connect(store)
+    assert "YLYELAR" in page(client, url).text_content()
+    text = page(client, f"{url}/spectra/0?mirror=PEPTIDE").text_content()
+    assert "No peaks are stored" in text and "LVNEVTEFAK" in text

@@ -24,7 +24,7 @@ from audens.store.models import Job, Kind
 from audens.store.runs import checked_name, get_run
 from audens.tagsearch.settings import MODES
 from webui import parameters
-from webui.site import site, store
+from webui.site import store
 from webui.typed_tags import chemistry, search_request
 from webui.uploads import save_uploads, upload_folder, without_server_folders
 
@@ -95,8 +95,6 @@ def _plan_step(folder: Path, run_id: int, run_name: str) -> Plan:
 
 def _form_page(template: str, plan: Callable[[Path], Plan], **context: Any) -> ResponseReturnValue:
     """Show the form or, when it is sent and in order, start its job."""
-    if site().read_only:
-        abort(403, "This server is read-only.")
     problem = None
     if request.method == "POST":
         if len(active_jobs(store())) >= MAX_ACTIVE_JOBS:

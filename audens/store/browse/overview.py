@@ -17,11 +17,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Integer, Select, case, cast, exists, func, select
+from sqlalchemy import Select, case, exists, func, select
 from sqlalchemy.orm import Mapped, Session, mapped_column
 
 from audens.crosscheck.comparison import VERDICTS
 from audens.spectra.quality import Quality
+from audens.spectra.spectrum import MAX_CHARGE
 from audens.store.browse.lines import Lines
 from audens.store.connection import Store, insert_rows
 from audens.store.models import (
@@ -54,11 +55,16 @@ class OverviewColumn(Base):
 def _source(analysis: Analysis) -> Select[*tuple[Any, ...]]:
     """The query for an analysis's columns, which follow `position`."""
     if analysis.kind == Kind.READING:
-        first_digit = func.nullif(func.substr(SpectrumRow.charges, 1, 1), "")
+        first_stated = case(
+            *(
+                (SpectrumRow.charges.concat(",").startswith(f"{z},"), z)
+                for z in range(1, MAX_CHARGE + 1)
+            )
+        )
         return select(
             *(SpectrumRow.position, SpectrumRow.title, SpectrumRow.file_number, SpectrumRow.scan),
             *(SpectrumRow.precursor_mz, SpectrumRow.retention_s),
-            case((SpectrumRow.skip_reason.is_(None), cast(first_digit, Integer))).label("charge"),
+            first_stated.label("charge"),
             SpectrumRow.skip_reason.is_not(None).label("is_skipped"),
             *(getattr(SpectrumRow, name) for name in Quality._fields),
         ).filter_by(run_id=analysis.run_id)

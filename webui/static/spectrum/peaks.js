@@ -61,12 +61,13 @@ export function drawPeaks(parent, figure, side, frame, { baseline, sign, height,
   add(parent, "path", { d: d.join(""), stroke: COLOURS.grass, fill: "none" });
 
   for (const stem of stems.filter((each) => !isGrass(each))) {
-    const colour = stem.match ? COLOURS[stem.match.series] : COLOURS.ink;
+    const colour = stem.match ? COLOURS[stem.match.series] : COLOURS.muted;
     const group = add(parent, "g", { "data-peak": stem.peak, "data-side": side });
     const width = stem.match && isBackbone(stem.match) ? 1.7 : 1.1;
     line(group, stem.x, baseline, stem.x, toY(stem.height), colour, { "stroke-width": width });
     if (used.has(stem.peak)) {
-      add(group, "circle", { cx: stem.x, cy: toY(stem.height), r: 2.3, fill: colour, class: "used" });
+      const r = stem.height < FAINT_PIXELS ? 1.4 : 2.3;
+      add(group, "circle", { cx: stem.x, cy: toY(stem.height), r, fill: colour, class: "used" });
     }
   }
 
