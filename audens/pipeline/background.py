@@ -35,6 +35,8 @@ def start_job(
 
 
 def _work(job_id: str, uploads: str | None = None) -> None:
+    if hasattr(os, "nice"):
+        os.nice(10)  # pages stay quick while the job uses every core
     try:
         # The job's row holds the message of an expected failure.
         with suppress(AudensError), Job(Store(), "", queued_as=int(job_id)) as job:

@@ -40,7 +40,7 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, event: object) -> None:
         if self.once.acquire(blocking=False):
-            self.job.note("Compiling kernels for this machine; this happens on first use only.")
+            self.job.note("Compiling kernels for this machine. This takes a few minutes, once.")
 
     def on_end(self, event: object) -> None:
         pass
@@ -94,14 +94,16 @@ class Job:
         last_stage, last_time = self._last_report
         if self.id and (stage != last_stage or time.monotonic() - last_time > _REPORT_EVERY_S):
             self._last_report = (stage, time.monotonic())
-            report = {"stage": stage, "done": done, "total": total, "message": self._message()}
+            report = {"stage": stage, "done": done, "total": total}
             if update_job(self.store, self.id, **report):
                 raise Cancelled("cancelled; what was saved is kept, and the same job resumes it")
 
     def note(self, text: str) -> None:
-        """Tell the user something."""
+        """Tell the user something. Like `progress`, never call it inside a transaction."""
         self.notes.append(text)
         self.observer.note(text)
+        if self.id:
+            update_job(self.store, self.id, message=self._message())
 
     def _message(self) -> str:
         return storable("\n".join(self.notes))
@@ -113,7 +115,7 @@ class Job:
             if self.id is None:
                 return
             if error is None:
-                update_job(self.store, self.id, state=State.FINISHED, message=self._message())
+                update_job(self.store, self.id, state=State.FINISHED)
                 return
             # If the database is what failed, the dropped lock says "interrupted" instead.
             with suppress(StoreError):

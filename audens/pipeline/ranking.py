@@ -13,7 +13,7 @@ from audens.store.connection import Store
 from audens.store.models import Analysis
 from audens.tagsearch.index import ProteinIndex
 from audens.tagsearch.proteins import group_proteins
-from audens.tagsearch.statistics import ErrorRates
+from audens.tagsearch.statistics import ErrorRates, no_surer_than_chance
 
 _ACCEPTED_Q = 0.01
 
@@ -35,6 +35,7 @@ def compete(
     )
     rates = ErrorRates(-winners["evalue"], ~target_won[winners["position"]], winners["is_mutated"])
     q_values = rates.q_values(-targets["evalue"], targets["is_mutated"])
+    q_values = no_surer_than_chance(q_values, targets["evalue"])
     return np.where(beats_decoy, q_values, 1.0), target_won
 
 

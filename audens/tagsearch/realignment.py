@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from difflib import SequenceMatcher
 from itertools import accumulate, groupby, pairwise
 
 import numpy as np
@@ -19,6 +20,8 @@ from audens.tagsearch.reconstruction import Element, Reconstructor, match_block,
 from audens.tagsearch.records import Block, Hit, Locus, Place
 from audens.tagsearch.search import database_of, places_of
 from audens.tagsearch.settings import SearchSettings
+
+_LONGEST_WHOLE_BLOCK, _SHORTEST_RUN = 7, 4
 
 
 def realign(
@@ -57,12 +60,18 @@ def shared_cuts(
 ) -> list[tuple[int, int]]:
     """The points, ends included, between which two series of masses have equal sums.
 
-    If the totals differ, one pair of neighbouring points holds the whole difference.
+    Where the sums stay apart for long, runs that the two have in common are cut out too.
     """
     heads = _meetings(one_da, other_da, tolerance_da)
     i, j = heads[-1]
     tails = _meetings(one_da[i:][::-1], other_da[j:][::-1], tolerance_da)
-    return sorted({*heads, *((len(one_da) - a, len(other_da) - b) for a, b in tails)})
+    cuts = sorted({*heads, *((len(one_da) - a, len(other_da) - b) for a, b in tails)})
+    for (i, j), (next_i, next_j) in pairwise(cuts.copy()):
+        if min(next_i - i, next_j - j) > _LONGEST_WHOLE_BLOCK:
+            one, other = (np.round(da, 2).tolist() for da in (one_da[i:next_i], other_da[j:next_j]))
+            for a, b, size in SequenceMatcher(None, one, other).get_matching_blocks():
+                cuts += [(i + a + k, j + b + k) for k in range(size + 1) if size >= _SHORTEST_RUN]
+    return sorted(set(cuts))
 
 
 def _meetings(

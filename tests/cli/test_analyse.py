@@ -161,7 +161,7 @@ def test_a_run_outlives_its_files_and_takes_more_analyses(new_database, lab, tmp
 
 def test_unusable_spectra_are_counted_and_stored(new_database, lab, tmp_path):
     location, path = new_database(), tmp_path / "gaps.mgf.gz"
-    broken = "BEGIN IONS\nTITLE=a\0b\n100 1\n200 1\n300 1\nEND IONS\n"
+    broken = "BEGIN IONS\nTITLE=lost\n100 1\n200 1\n300 1\nEND IONS\n"
     path.write_bytes(gzip.compress((lab.spectra.read_text() + broken).encode()))
     result = audens("sequence", path, "--db", location, "--min-quality", "peak_count=32")
     assert "Skipped 1: no precursor m/z" in result.stderr

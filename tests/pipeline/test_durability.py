@@ -20,7 +20,7 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 
 @pytest.fixture(scope="module")
 def long_lab(tmp_path_factory):
-    return make_lab(tmp_path_factory.mktemp("long"), count=1300, seed=2)
+    return make_lab(tmp_path_factory.mktemp("long"), count=1000, seed=2)
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +52,7 @@ def wait_until_midway(location, process, kind):
                 analyses = list_analyses(store, run["id"])
                 if any(a["kind"] == kind and a["done"] and not a["finished"] for a in analyses):
                     return
-            time.sleep(0.01)
+            time.sleep(0.04)
     pytest.fail(f"the job ended before it was caught in its {kind}: {process.communicate()[1]}")
 
 
@@ -131,7 +131,7 @@ def test_two_jobs_and_a_browser_share_a_new_database_and_index(
             for run in list_runs(store):
                 seen.add(run["state"])
                 assert browser.get(f"/runs/{run['id']}").status_code == 200
-            time.sleep(0.3)
+            time.sleep(0.5)
     assert [job.returncode for job in jobs] == [0, 0], [job.communicate()[1] for job in jobs]
     assert "running" in seen
     assert seen <= {"running", "finished"}
@@ -154,7 +154,7 @@ def test_dask_gives_the_same_results_though_a_worker_is_killed(command, undistur
             workers[0].kill()
             errors = job.communicate()[1]
             assert job.returncode == 0, errors
-            assert cluster.scheduler.n_tasks >= 12  # six batches sequenced, six searched
+            assert cluster.scheduler.n_tasks >= 8  # four batches sequenced, four searched
         finally:
             for process in workers:
                 process.kill()

@@ -109,9 +109,10 @@ def test_a_copy_is_whole_and_can_be_worked_on(lab, new_postgresql_database, tmp_
     audens("run", lab.spectra, "--fasta", lab.fasta, "--db", source)
     audens("import", lab.identifications, "--run", "sample", "--db", source)
     audens("compare", "--run", "sample", "--db", source)
+    audens("search", lab.peptides[0][::-1], "--fasta", lab.fasta, "--db", source)  # hits a decoy
     audens("db", "copy", server, "--db", source)
     audens("db", "copy", server, back)
-    assert all(contents(source).values())
+    assert [name for name, rows in contents(source).items() if not rows] == []
     assert contents(source) == contents(server) == contents(back)
     assert "already holds" in audens("db", "copy", source, server, fails=True).stderr
     audens("run", lab.spectra, "--fasta", lab.fasta, "--name", "second", "--db", server)
