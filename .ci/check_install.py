@@ -43,7 +43,7 @@ def check_demo(wheel: Path, folder: Path) -> None:
     try:
         url = served_url(demo)
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        for path, expected in (("", "Demo: bovine albumin"), ("runs/2/proteins", "ALBU_HUMAN")):
+        for path, expected in (("", "Demo: bovine albumin"), ("runs/2", "ALBU_HUMAN")):
             if expected not in opener.open(url + path).read().decode():
                 raise SystemExit(f"the page /{path} does not show {expected!r}")
     finally:

@@ -40,7 +40,7 @@ def _present_search(job: Job, search: Analysis | None, out: Path | None, options
     present(job.store, Selection("hits", search), out)
 
 
-@click.command()
+@click.command(cls=given.WritingCommand)
 @click.argument("spectra", nargs=-1, required=True)
 @given.search_options
 @given.sequencing_options
@@ -67,7 +67,7 @@ def run(spectra: tuple[str, ...], **options: Any) -> None:
     _present_search(job, outcome.search, options["hits_out"], options)
 
 
-@click.command()
+@click.command(cls=given.WritingCommand)
 @click.argument("spectra", nargs=-1)
 @click.option("--run", metavar="RUN", help="Sequence a stored run again, instead of files.")
 @given.sequencing_options
@@ -95,7 +95,7 @@ def sequence(spectra: tuple[str, ...], run: str | None, out: Path | None, **opti
     present(job.store, _calls(job, outcome.sequencing, options), out)
 
 
-@click.command()
+@click.command(cls=given.WritingCommand)
 @click.argument("typed", nargs=-1, metavar="[TAG]...")
 @click.option("--tags", "tags_file", type=PATH, metavar="FILE", help="Search the tags in a file.")
 @click.option("--run", metavar="RUN", help="Search the calls of a stored run.")
@@ -168,7 +168,7 @@ def import_(file: Path, run: str | None, name: str | None, kind: Any) -> None:
     click.echo(f"Stored as {imported.kind} {imported.id} of run {owner.id}, {owner.name}.")
 
 
-@click.command()
+@click.command(cls=given.WritingCommand)
 @click.option("--run", metavar="RUN", required=True, help="The run.")
 @given.sequencing_choice
 @click.option(

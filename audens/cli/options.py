@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -51,6 +52,27 @@ def out_option(name: str, text: str, required: bool = False) -> Decorator:
     """A file to write, checked before the work begins."""
     kind = click.Path(path_type=Path, dir_okay=False, writable=True, readable=False)
     return click.option(name, type=kind, callback=_checked_output, required=required, help=text)
+
+
+class WritingCommand(click.Command):
+    """Refuses an output file that is also an input or the database."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        outputs = [each.name for each in self.params if each.callback is _checked_output]
+        others = [value for name, value in ctx.params.items() if name not in outputs]
+        others += [remembered("db") or os.environ.get("AUDENS_DB")]
+        named = [item for each in others for item in (each if isinstance(each, tuple) else [each])]
+        for path in filter(None, (ctx.params[name] for name in outputs if name)):
+            if path.is_file() and any(_is_same_file(path, each) for each in named):
+                raise click.UsageError(f"{path} is also an input, and would be overwritten")
+        return super().invoke(ctx)
+
+
+def _is_same_file(path: Path, other: object) -> bool:
+    try:
+        return isinstance(other, str | Path) and path.samefile(other)
+    except (OSError, ValueError):
+        return False
 
 
 db_option = _global_option(

@@ -89,7 +89,7 @@ def delete(run: str, yes: bool) -> None:
         delete_run(store, found.id)
 
 
-@click.command()
+@click.command(cls=given.WritingCommand)
 @click.option("--run", metavar="RUN", help="The run.")
 @click.option(
     "--table",

@@ -60,7 +60,7 @@ def evaluate(labelled: tuple[Path, ...], calls: Path | None, as_json: bool, **op
             click.echo(f"{name}\t{round(value, 3)}")
 
 
-@click.command()
+@click.command(cls=given.WritingCommand)
 @_labelled_sources
 @out_option("--out", "The model file to write, for --model.", required=True)
 @click.option("--model", type=PATH, metavar="FILE", help="Adapt this model, not the shipped one.")
@@ -99,7 +99,7 @@ def train(labelled: tuple[Path, ...], run: str | None, out: Path, **options: Any
             click.echo(f"{when}\t{report.held_out_spectra}\t{recall:.3f}")
 
 
-@click.command()
+@click.command(cls=given.WritingCommand)
 @_labelled_sources
 @out_option("--out", "The settings file to write, for --settings.", required=True)
 @given.engine_options

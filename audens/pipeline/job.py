@@ -74,14 +74,18 @@ class Job:
         self._resources.enter_context(holding(self.store, job_id))
         update_job(self.store, job_id, state=State.RUNNING)
 
-    def claim(self, wanted: Analysis) -> Analysis:
-        """Begin or resume an analysis, or get the finished one that is the same in all else."""
+    def begin(self) -> int:
+        """The job's number; it gets one when it is about to store something."""
         if self.id is None:
             self.id = create_job(self.store, self.description)
             self._come_alive(self.id)
+        return self.id
+
+    def claim(self, wanted: Analysis) -> Analysis:
+        """Begin or resume an analysis, or get the finished one that is the same in all else."""
         if wanted.run_id:
-            update_job(self.store, self.id, run_id=wanted.run_id)
-        analysis = analyses.claim(self.store, wanted, self.id)
+            update_job(self.store, self.begin(), run_id=wanted.run_id)
+        analysis = analyses.claim(self.store, wanted, self.begin())
         if analysis.finished_at:
             self.note(f"This {analysis.kind} is already stored, and is used as it is.")
         elif analysis.done:

@@ -87,7 +87,7 @@ def store_run(
                 RunFile(number=number, name=path.name, sha256=sha256, spectrum_count=count)
             )
         instrument = detect_instrument(usable(spool.sample), None, Modifications())
-        run = ensure_run(job.store, content_key, name, run_stem(sources[0][0]), files)
+        run = ensure_run(job.store, content_key, name, run_stem(sources[0][0]), files, job.begin())
         wanted = Analysis(run_id=run.id, kind=Kind.READING, name="spectra", total=spool.count)
         wanted.settings, wanted.inputs = {}, {file.name: file.sha256 for file in files}
         reading = job.claim(wanted)

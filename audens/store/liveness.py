@@ -58,6 +58,9 @@ def is_alive(store: Store, job_id: int) -> bool:
     try:
         # The short wait outlasts another process that is only asking the same question.
         with FileLock(path).acquire(timeout=0.004, poll_interval=0.002):
-            return False
+            pass
     except (Timeout, PermissionError):
         return True
+    with suppress(OSError):
+        path.unlink()  # left by a killed job, whose number is never used again
+    return False

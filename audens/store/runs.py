@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from audens.errors import AudensError
 from audens.store.connection import Store, storable, take_turns
 from audens.store.jobs import run_states
-from audens.store.models import Run, RunFile, State
+from audens.store.models import Job, Run, RunFile, State
 
 MAX_NAME_CHARACTERS = 200
 
@@ -44,7 +44,12 @@ def matching_run(store: Store, content_key: str, name: str | None) -> Run | None
 
 
 def ensure_run(
-    store: Store, content_key: str, name: str | None, stem: str, files: Sequence[RunFile]
+    store: Store,
+    content_key: str,
+    name: str | None,
+    stem: str,
+    files: Sequence[RunFile],
+    job_id: int | None = None,
 ) -> Run:
     """The matching run, or a new one. Without a `name` it is `stem`, numbered if that is taken."""
     with store.write() as session:
@@ -60,6 +65,8 @@ def ensure_run(
         for file in files:
             file.run_id, file.name = run.id, storable(file.name)
         session.add_all(files)
+        # In the same transaction: a new run without a job would show as finished.
+        session.execute(update(Job).filter_by(id=job_id).values(run_id=run.id))
     return run
 
 

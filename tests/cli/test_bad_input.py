@@ -31,6 +31,8 @@ def files(lab, tmp_path_factory):
         ("run {other} --fasta {fasta} --tolerance wide", "'wide' is not a tolerance"),
         ("run {other} --fasta {fasta} --hits-out {folder}/no/hits.tsv", "there is no folder"),
         ("sequence {other} {folder}/cut.mgf", "cut.mgf, line"),
+        ("sequence {other} --out {other}", "would be overwritten"),
+        ("export --run sample --out {folder}/kept.sqlite", "would be overwritten"),
         ("sequence {fasta}", "proteins"),
         ("sequence {other} --enzyme papain", "unknown enzyme 'papain'"),
         ("sequence {other} --variable Oxydation@M", "unknown modification 'Oxydation'"),

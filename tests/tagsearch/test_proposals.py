@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -69,6 +70,15 @@ def test_a_decoy_gets_what_the_same_target_would(index_of):
         seen.append((hit.is_decoy, proposal.log_odds, chosen.places[0].matched, chosen.alignment))
     assert (seen[0][0], seen[1][0]) == (False, True)
     assert seen[0][1:] == seen[1][1:]
+
+
+def test_what_a_poor_call_got_right_stands_out_of_a_long_block(proteome):
+    hit, tag = first_hit(proteome, "KVPQVSTPTLVEVSR"), parse_tag("WHQVSTPTLYWGR")
+    proposal = Proposal(hit.reconstructed, hit.locus, 0.0)
+    other = replace(hit, reconstructed=parse_peptide("K"))
+    assert " QVSTPTL " in format_alignment(
+        realign(other, tag, proposal, proteome, SETTINGS).alignment
+    )
 
 
 def test_any_peptide_can_be_laid_out_against_any_hit(proteome, random_letters):
