@@ -65,7 +65,8 @@ def test_proteins(client, stored):
     protein = client.get(f"{API}/searches/{stored.search}/proteins/0").json
     assert len(protein["peptides"]) >= 6
     for peptide in protein["peptides"]:
-        assert protein["sequence"][peptide["start"] - 1 : peptide["end"]] == peptide["matched"]
+        line = client.get(f"{API}{stored.url}/spectra/{peptide['position']}").json["spectrum"]
+        assert all(peptide[name] == line[name] for name in ("start", "end", "matched", "evalue"))
 
 
 def test_the_paths_of_databases_are_not_published(client):

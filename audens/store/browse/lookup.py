@@ -31,6 +31,7 @@ MIN_CHARACTERS = 3
 MAX_ANALYSES = 30
 MAX_PROTEINS = 100
 _EXAMPLES = 3
+_FINDS_WITH_EXAMPLES = 9
 
 
 def _best_results(model: Any, *columns: Any) -> Select[*tuple[Any, ...]]:
@@ -60,7 +61,7 @@ class Example:
 
 @dataclass(frozen=True)
 class PeptideFind:
-    """The spectra of one analysis whose best result holds the peptide."""
+    """The spectra of one analysis whose best result holds the peptide; early finds list some."""
 
     run_id: int
     run: str
@@ -96,10 +97,14 @@ class Finds:
     is_complete: bool
 
 
-def _best(store: Store, analysis: Analysis, positions: NDArray[np.intp]) -> list[int]:
-    name = _SHOWN[analysis.kind].selected_columns.keys()[-1]
+def _examples(store: Store, analysis: Analysis, positions: NDArray[np.intp]) -> list[Example]:
+    query = _SHOWN[analysis.kind]
+    name = query.selected_columns.keys()[-1]
     figures = numbers(store, analysis, name, analysis.done)[positions]
-    return Ordering(positions, -figures if name == "confidence" else figures).part(0, _EXAMPLES)
+    best = Ordering(positions, -figures if name == "confidence" else figures).part(0, _EXAMPLES)
+    with store.read() as session:
+        rows = session.connection().execute(query, {"analysis": analysis.id, "positions": best})
+        return [Example(*row) for row in sorted(rows, key=lambda row: best.index(row[0]))]
 
 
 def _find_peptide(store: Store, letters: str) -> list[PeptideFind]:
@@ -110,20 +115,19 @@ def _find_peptide(store: Store, letters: str) -> list[PeptideFind]:
         .order_by(Run.id.desc(), Analysis.id)
         .options(defer(Analysis.settings), defer(Analysis.inputs), defer(Analysis.summary))
     )
-    finds: list[PeptideFind] = []
     with store.read() as session:
-        for analysis, run_id, run in session.execute(query).all():
-            positions = lines(store, analysis, "letters").containing(letters)
-            if not len(positions):
-                continue
-            best = _best(store, analysis, positions)
-            wanted = {"analysis": analysis.id, "positions": best}
-            rows = session.connection().execute(_SHOWN[analysis.kind], wanted)
-            examples = [Example(*row) for row in sorted(rows, key=lambda row: best.index(row[0]))]
-            source = (analysis.id, analysis.kind, analysis.name)
-            finds.append(PeptideFind(run_id, run, *source, len(positions), examples))
-            if len(finds) > MAX_ANALYSES:
-                break
+        candidates = session.execute(query).all()
+    finds: list[PeptideFind] = []
+    for analysis, run_id, run in candidates:
+        positions = lines(store, analysis, "letters").containing(letters)
+        if not len(positions):
+            continue
+        is_early = len(finds) < _FINDS_WITH_EXAMPLES
+        examples = _examples(store, analysis, positions) if is_early else []
+        source = (analysis.id, analysis.kind, analysis.name)
+        finds.append(PeptideFind(run_id, run, *source, len(positions), examples))
+        if len(finds) > MAX_ANALYSES:
+            break
     return finds
 
 

@@ -125,26 +125,29 @@ def group_page(
 
 
 def _placed_peptides(
-    session: Session, search: Analysis, number: int, wanted: ColumnElement[bool]
+    session: Session, search: Analysis, protein: ProteinRow, wanted: ColumnElement[bool]
 ) -> list[PlacedPeptide]:
     same_hit = (
         (HitRow.analysis_id == HitPlace.analysis_id)
         & (HitRow.position == HitPlace.position)
         & (HitRow.rank == HitPlace.rank)
     )
+    # Of the place, only what its index holds: for more, SQLite would scan the whole search.
     query = (
-        select(HitPlace.start, HitPlace.end, HitPlace.matched, HitRow.reconstructed)
+        select(HitPlace.start, func.length(HitRow.matched), HitRow.reconstructed)
         .add_columns(HitRow.is_mutated, HitRow.evalue, HitRow.q_value, HitRow.position)
         .add_columns(HitRow.alignment)
         .join_from(HitPlace, HitRow, same_hit)
-        .where(HitPlace.analysis_id == search.id, HitPlace.protein == number, wanted)
+        .where(HitPlace.analysis_id == search.id, HitPlace.protein == protein.number, wanted)
     )
     rows_of = defaultdict(list)
-    for row in sorted(plain_rows(session, query), key=itemgetter(5, 7)):  # E-value, position
-        rows_of[row[:4]].append(row)
+    for row in sorted(plain_rows(session, query), key=itemgetter(4, 6)):  # E-value, position
+        rows_of[row[:3]].append(row)
     peptides = []
     for rows in list(rows_of.values())[:MAX_PEPTIDES]:
-        start, end, matched, peptide, is_mutated, evalue, q_value, position, alignment = rows[0]
+        start, length, peptide, is_mutated, evalue, q_value, position, alignment = rows[0]
+        end = start + length - 1
+        matched = protein.sequence[start - 1 : end]
         figures = (evalue, q_value, position, len(rows), parse_alignment(alignment))
         peptides.append(PlacedPeptide(start, end, matched, peptide, bool(is_mutated), *figures))
     return sorted(peptides, key=lambda each: (each.start, -each.end, each.evalue))
@@ -177,5 +180,5 @@ def protein_evidence(
         if protein is None:
             raise NotFound(f"search {search.id} has no hit in a protein number {number}")
         groups = _with_members(session, search, list(session.scalars(in_group.limit(1))))
-        peptides = _placed_peptides(session, search, number, wanted)
+        peptides = _placed_peptides(session, search, protein, wanted)
     return ProteinEvidence(protein, groups[0] if groups else None, max_evalue, peptides)
