@@ -19,15 +19,12 @@ from typing import Any
 import numpy as np
 from Bio.Align import substitution_matrices
 
-from audens.chemistry.protein import Protein
 from audens.chemistry.tags import Tag
 from audens.chemistry.tolerance import Tolerance
-from audens.folders import cache_folder
 from audens.kernels import kernel
 from audens.spectra.calls import Call
 from audens.tagsearch import error_model
 from audens.tagsearch.error_model import KINDS, MAX_BLOCK, SHAPE, SHARED_WEIGHTS, shared_log_weights
-from audens.tagsearch.index import ProteinIndex, open_index
 from audens.tagsearch.letters import CANONICAL, CODE, CODES, RESIDUES, as_leucine, encode
 from audens.tagsearch.model import NEAR_REACH_DA, model_for, parameters
 from audens.tagsearch.realignment import shared_cuts
@@ -59,7 +56,7 @@ _START, _SIZE = np.indices((_LONGEST, MAX_BLOCK + 1))
 def fit_mutations(examples: Sequence[Example]) -> dict[str, Any]:
     """The background, the mutation rate of the peptides, and what mutates into what around them."""
     human, relatives = shared_index("human"), shared_index("relatives")
-    counts = sum(np.bincount(CANONICAL[each.text], minlength=CODES) for each in (human, relatives))
+    counts = np.bincount(CANONICAL[np.r_[human.text, relatives.text]], minlength=CODES)
     background = counts[_RESIDUE_CODES] / counts[_RESIDUE_CODES].sum()
     pairs, mutations = np.zeros((CODES, CODES)), []
     for letters in sorted({example.truth.letters for example in examples}):
@@ -93,7 +90,9 @@ def wrong_blocks(example: Example, tolerance_da: float) -> list[tuple[int, int, 
     if tolerance_da > 0.1:
         called, real = called.replace("Q", "K"), real.replace("Q", "K")
     blocks = []
-    for (i, j), (next_i, next_j) in pairwise(shared_cuts(called_da, real_da, tolerance_da)):
+    for (i, j), (next_i, next_j) in pairwise(
+        shared_cuts(list(called_da), list(real_da), tolerance_da)
+    ):
         excess_da = called_da[i:next_i].sum() - real_da[j:next_j].sum()
         if called[i:next_i] == real[j:next_j] or i == next_i:
             continue
@@ -256,28 +255,17 @@ def fit_resolution(examples: Sequence[Example], tolerance_da: float) -> dict[str
     }
 
 
-def shuffled_index(name: str) -> ProteinIndex:
-    """A reference proteome with the residues of each protein in random order."""
-    source, random = shared_index(name), np.random.default_rng(0)
-
-    def shuffled(protein: Protein) -> Protein:
-        letters = random.permutation(np.frombuffer(protein.sequence.encode(), np.uint8))
-        return Protein(protein.name, "", letters.tobytes().decode())
-
-    proteins = (shuffled(source.protein(number)) for number in range(len(source)))
-    return open_index(cache_folder(), f"shuffled-{name}", lambda: proteins)
-
-
 def fit_evalue_scale(examples: dict[str, list[Example]]) -> float:
-    """The least scale at which at most 5% of calls have E <= 0.05 in shuffled proteins."""
-    index, factors = shuffled_index("human"), []
+    """The least scale at which at most 5% of calls have E <= 0.05 in the reversed proteins."""
+    index, factors = shared_index("human"), []
     for resolution, tolerance_da in TOLERANCES_DA.items():
-        queries = [Query((Tag.of(each.calls[0].peptide),)) for each in examples[resolution]]
-        settings = SearchSettings(tolerance=Tolerance(tolerance_da), top=1)
-        found = search_tags(index, queries, settings, decoys=0)
-        factors.append(
-            0.05 / np.quantile([hits[0].evalue if hits else 1e9 for hits in found], 0.05)
-        )
+        queries = [Query((Tag.of(each.calls[0].peptide),)) for each in examples[resolution][::5]]
+        settings = SearchSettings(tolerance=Tolerance(tolerance_da), top=1, thorough=True)
+        evalues = [
+            min([hit.evalue for hit in hits if hit.is_decoy], default=1e9)
+            for hits in search_tags(index, queries, settings)
+        ]
+        factors.append(0.05 / np.quantile(evalues, 0.05))
     return round(parameters()["evalue_scale"] * max(factors), 4)
 
 

@@ -44,6 +44,7 @@ COLUMNS = 2 * MAX_RESIDUES
 PARSIMONY = 0.1
 
 _UNEXPLAINED_PER_ELEMENT = 0.3
+_LONGEST_UNEXPLAINED = 6  # but for a block that ends the tag
 _BEAM = 2.0**-8
 _BEAM_PER_NODE = 1 / 8  # how much less a cell is worth for each node that it is ahead
 _BEAM_BEFORE_MATCH = 32  # how much more if its next residue matches
@@ -207,7 +208,8 @@ def _try_block(
             _move(grid, i, j, a, b, NEAR_MASS, profile.block[i, a, NEAR] * share * site, 0)
         if model.homology and length <= MAX_MIXED and b <= MAX_MIXED:
             _try_mixed(model, profile, i, j, a, b, excess_da, site, grid)
-    if model.homology and abs(excess_da) <= MUTATION_REACH_DA:
+    is_brief_or_last = a <= _LONGEST_UNEXPLAINED or i + a == profile.count
+    if model.homology and is_brief_or_last and abs(excess_da) <= MUTATION_REACH_DA:
         odds = profile.block[i, a, UNRELATED] + profile.block[i, a, OVERLAID]
         share = int(1000 * profile.block[i, a, UNRELATED] / odds)
         _move(grid, i, j, a, b, UNEXPLAINED, odds * site, share)

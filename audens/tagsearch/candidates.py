@@ -23,7 +23,7 @@ from audens.tagsearch.error_model import Record
 from audens.tagsearch.greedy import greedy_odds
 from audens.tagsearch.letters import CANONICAL, WORD_LENGTH
 from audens.tagsearch.model import IDENTICAL_SHARE
-from audens.tagsearch.parts import part
+from audens.tagsearch.parts import as_int64, part
 from audens.tagsearch.places import protein_at
 from audens.tagsearch.postings import Bytes
 from audens.tagsearch.profiles import build_profiles
@@ -81,7 +81,8 @@ CANDIDATE = np.dtype(
     ]
 )
 MAX_CANDIDATES = 8192
-_SEEN_SLOTS = 1 << 17
+_SEEN_HOMES = 1 << 14
+_SEEN_SLOTS = _SEEN_HOMES + MAX_SURVIVORS + 1  # so that probing never has to wrap
 FUNNEL = np.dtype(
     [
         ("stamp", "i8"),  # marks the entries of `seen` that belong to the present stage
@@ -141,7 +142,7 @@ def _align_all_postings(
 ) -> None:
     """The exact mode: a match holds one of the words of every node, so one node finds them all."""
     seeds, text, pair = work.seeds[0], database.text, work.profiles[tag]
-    length = np.int64(WORD_LENGTH)
+    length = as_int64(WORD_LENGTH)
     for backwards in range(directions):
         profile = pair[backwards]
         price_nodes(database, batch, profile, length, seeds)
@@ -151,7 +152,7 @@ def _align_all_postings(
             word, size = seeds.words[number, 0], seeds.words[number, 1]
             first, stop = postings_of(database.word_starts, word, size)
             for posting in range(first, stop):
-                position = np.int64(database.positions[posting])
+                position = as_int64(database.positions[posting])
                 found = _align(model, text, pair, backwards, node, position, work.grid[0])
                 if found[0] > -np.inf:
                     _keep(database, tag, backwards, node, position, found, work)
@@ -243,7 +244,7 @@ def stretch_hash(text: Bytes, start: int, stop: int) -> int:
 @part
 def _is_new(funnel: Record, key: int) -> bool:
     """Whether this stage sees the key for the first time: a hash set with linear probing."""
-    slot = key >> 40 & 4095
+    slot = key >> 40 & (_SEEN_HOMES - 1)
     while funnel.seen[slot, 0] == funnel.stamp:
         if funnel.seen[slot, 1] == key:
             return False

@@ -91,7 +91,8 @@ def with_fixed(residue: Residue, model: Model) -> Residue:
 def encode_queries(queries: Sequence[Query], model: Model) -> Batch:
     """The arrays that the kernels read."""
     numbers: dict[str, int] = {}
-    described, element_ids, tag_starts, element_starts = [], [], [0], [0]
+    described: list[tuple[NDArray[Any], ...]] = []
+    element_ids, tag_starts, element_starts = [], [0], [0]
     has_confidence: list[bool] = []
     confidences: list[float] = []
     for query in queries:

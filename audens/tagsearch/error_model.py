@@ -40,7 +40,7 @@ SHARED_WEIGHTS = np.dtype(
     ]
 )
 SHAPE = (KINDS, 3, MAX_BLOCK + 1)
-_TYPICAL_LENGTH = 12
+_TYPICAL_LENGTH, _LONGEST_FITTED = 12, 24
 
 
 def doubts(confidences: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -66,8 +66,9 @@ def shared_log_weights(
 ) -> None:
     """Set `out[i, a]` to the part that all kinds share, for the `a` elements from element `i`."""
     count = len(letters)
+    by_length = weights.tag_length * math.log(min(count, _LONGEST_FITTED) / _TYPICAL_LENGTH)
     for start in range(count):
-        summed, least = weights.tag_length * math.log(count / _TYPICAL_LENGTH), np.inf
+        summed, least = by_length, np.inf
         for stop in range(start + 1, min(count, start + longest) + 1):
             summed += weights.letter[letters[stop - 1]] + weights.doubt_sum * doubt[stop - 1]
             least = min(least, doubt[stop - 1])

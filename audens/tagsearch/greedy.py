@@ -10,10 +10,10 @@ from audens.tagsearch.parts import part
 from audens.tagsearch.postings import Bytes
 from audens.tagsearch.profiles import nominal_slot
 
-_GIVE_UP_ODDS = 1 / 16  # for leaving the rest of the tag unaligned
 _DROP = 2.0**-9
-_SHORT_BLOCK = 3
-_LOOK_AHEAD = 7
+# The longest block looked for: before a match, after other mismatches, and after the best so far.
+_SHORT_BLOCK, _LOOK_AHEAD, _LOOK_AHEAD_AT_PEAK = 3, 6, 14
+_GIVE_UP_ODDS = 1 / 128  # for leaving the rest of the tag unaligned
 _PLAIN_MISMATCH_ODDS = 1 / 64  # where neither the mode nor the element has a substitution
 
 
@@ -28,10 +28,13 @@ def greedy_odds(
         if profile.same[node, code] > 0:
             odds, node, position = odds * profile.same[node, code], node + 1, position + step
         else:
+            look_ahead = _LOOK_AHEAD_AT_PEAK if odds >= best else _LOOK_AHEAD
             best = max(best, odds)
             if code == SEPARATOR or odds < best * _DROP:
                 return best * _GIVE_UP_ODDS
-            gain, node, position = _cross_mismatch(model, profile, node, text, position, step)
+            gain, node, position = _cross_mismatch(
+                model, profile, node, text, position, step, look_ahead
+            )
             odds *= gain
         code = CANONICAL[text[position]]
     return max(odds * model.beyond[profile.direction, code], best * _GIVE_UP_ODDS)
@@ -39,7 +42,13 @@ def greedy_odds(
 
 @part
 def _cross_mismatch(
-    model: Record, profile: Record, node: int, text: Bytes, position: int, step: int
+    model: Record,
+    profile: Record,
+    node: int,
+    text: Bytes,
+    position: int,
+    step: int,
+    look_ahead: int,
 ) -> tuple[float, int, int]:
     """The odds of the way across, and the node and position after it."""
     length = profile.offset[node + 1] - profile.offset[node]
@@ -48,7 +57,7 @@ def _cross_mismatch(
         profile.same[node + 1, CANONICAL[text[position + step]]] > 0
     )
     mass_da, composition, shift_da = profile.mass_da[node], profile.hash[node], 0.0
-    for size in range(1, (_SHORT_BLOCK if resumes else _LOOK_AHEAD) + 2 * length - 1):
+    for size in range(1, (_SHORT_BLOCK if resumes else look_ahead) + 2 * length - 1):
         code = CANONICAL[text[position + (size - 1) * step]]
         if code == SEPARATOR:
             length = min(length, size - 1)

@@ -7,6 +7,7 @@ They can be called from kernels only.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -30,9 +31,12 @@ class _LanesModel(models.PrimitiveModel):
 
 
 _LANES = _LanesType()
+# Each function below gets its arguments' types, and returns a signature and a code generator.
+_operation: Callable[[Any], Callable[..., Any]] = intrinsic
 
 
-def _load(_: Any, array: Any, offset: Any) -> Any:
+@_operation
+def load(_: Any, array: Any, offset: Any) -> Any:
     """The 32 bytes of a contiguous array from `offset` on."""
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
@@ -43,7 +47,8 @@ def _load(_: Any, array: Any, offset: Any) -> Any:
     return _LANES(array, types.int64), generate
 
 
-def _splat(_: Any, value: Any) -> Any:
+@_operation
+def splat(_: Any, value: Any) -> Any:
     """The low byte of an integer in every lane."""
 
     def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
@@ -53,12 +58,14 @@ def _splat(_: Any, value: Any) -> Any:
     return _LANES(types.int8), generate
 
 
-def _add(_: Any, left: Any, right: Any) -> Any:
+@_operation
+def add(_: Any, left: Any, right: Any) -> Any:
     """Sums, modulo 256."""
     return _LANES(_LANES, _LANES), lambda _, builder, __, arguments: builder.add(*arguments)
 
 
-def _maximum(_: Any, left: Any, right: Any) -> Any:
+@_operation
+def maximum(_: Any, left: Any, right: Any) -> Any:
     """The larger value in each lane."""
 
     def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
@@ -67,7 +74,8 @@ def _maximum(_: Any, left: Any, right: Any) -> Any:
     return _LANES(_LANES, _LANES), generate
 
 
-def _where_equal(_: Any, left: Any, right: Any, value: Any) -> Any:
+@_operation
+def where_equal(_: Any, left: Any, right: Any, value: Any) -> Any:
     """`value` in the lanes where the two agree, and 0 in the others."""
 
     def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
@@ -77,7 +85,8 @@ def _where_equal(_: Any, left: Any, right: Any, value: Any) -> Any:
     return _LANES(_LANES, _LANES, _LANES), generate
 
 
-def _at_least(_: Any, left: Any, right: Any) -> Any:
+@_operation
+def at_least(_: Any, left: Any, right: Any) -> Any:
     """An integer whose bit k says whether `left` reaches `right` in lane k."""
 
     def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
@@ -87,7 +96,8 @@ def _at_least(_: Any, left: Any, right: Any) -> Any:
     return types.int64(_LANES, _LANES), generate
 
 
-def _lane(_: Any, vector: Any, number: Any) -> Any:
+@_operation
+def lane(_: Any, vector: Any, number: Any) -> Any:
     """The value in one lane."""
 
     def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
@@ -96,15 +106,11 @@ def _lane(_: Any, vector: Any, number: Any) -> Any:
     return types.int64(_LANES, types.int64), generate
 
 
-def _lowest_bit(_: Any, bits: Any) -> Any:
+@_operation
+def lowest_bit(_: Any, bits: Any) -> Any:
     """The number of the lowest set bit of an integer that has one."""
 
     def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], ir.IntType(1)(1))
 
     return types.int64(types.int64), generate
-
-
-load, splat, add, maximum, where_equal, at_least, lane, lowest_bit = map(
-    intrinsic, (_load, _splat, _add, _maximum, _where_equal, _at_least, _lane, _lowest_bit)
-)

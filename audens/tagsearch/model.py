@@ -19,7 +19,7 @@ from audens.chemistry.alphabet import residue_forms
 from audens.chemistry.enzymes import Enzyme
 from audens.chemistry.masses import RESIDUE_MASS
 from audens.chemistry.modifications import Modifications
-from audens.tagsearch.error_model import MAX_BLOCK, SHAPE, SHARED_WEIGHTS, Record
+from audens.tagsearch.error_model import SHAPE, SHARED_WEIGHTS, Record
 from audens.tagsearch.letters import (
     AMBIGUOUS,
     CANONICAL,
@@ -41,14 +41,14 @@ MASS_BIN_DA = 0.01
 MASS_BINS = 100_000
 MODIFIED_SHARE = 0.25  # of the residues that may carry a variable modification
 INDEL_ODDS = 0.002
-IDENTICAL_SHARE = 0.5  # of the peptides that have any relative in the database
+IDENTICAL_SHARE = 0.7  # of the peptides that have any relative in the database
 TO_C_TERMINUS, TO_N_TERMINUS, ANYWHERE = range(3)
 
 _KQ_DA = RESIDUE_MASS["K"] - RESIDUE_MASS["Q"]
 _HIGH_RESOLUTION_DA = 0.15
 _ON_SITE_SHARE = 0.85  # of peptide ends, once mutations and other cleavages are allowed for
 _RARE_BACKGROUND = 1e-3
-_LONGEST_BLOCK = {"exact": 1, "segment": MAX_SPAN, "nongapped": 3, "homology": MAX_BLOCK}
+_LONGEST_BLOCK = {"exact": 1, "segment": MAX_SPAN, "nongapped": 3, "homology": 16}
 
 MODEL = np.dtype(
     [

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from typing import cast
+from typing import Any
 
+import numpy as np
 from numba.extending import register_jitable
 
 from audens.kernels import Function
+
+# In a kernel, `int` leaves an unsigned value or a constant as it is, and each type compiles anew.
+as_int64: Any = np.int64
 
 
 def part(function: Function) -> Function:
@@ -15,4 +19,4 @@ def part(function: Function) -> Function:
     It compiles much faster than a `kernel`, as it needs no Python wrapper, no reference counts and
     no copy of its own for each constant argument.
     """
-    return cast(Function, register_jitable(error_model="numpy", _nrt=False)(function))
+    return register_jitable(error_model="numpy", _nrt=False)(function)

@@ -45,9 +45,10 @@ NODES = MAX_TAG_ELEMENTS + 1
 OVERLAID = KINDS  # after the four kinds of error: an error overlaid with untraceable mutations
 
 _NOMINAL_SLOTS = 1 << 14
+_MAX_SHUFFLED = 7
 _MAX_OPTIONS = MAX_TAG_CHARACTERS // 3
 _LENGTHS_IN_REACH = 2 * MUTATION_REACH_DA / 111  # stretches that an unrelated block may face
-_LONGER_BLOCK_ODDS = 0.6  # for each residue past the fitted lengths
+_LONGER_BLOCK_ODDS = 0.8  # for each residue past the fitted lengths
 
 PROFILE = np.dtype(
     [
@@ -198,7 +199,7 @@ def _set_block(
     weight = near + unrelated + (0.0 if is_lone_gap else equal + shuffled)
     if is_lone_gap:
         equal, shuffled = 1.0, 0.0
-    shuffle_chance = _shuffle_chance(elements, profile, start, stop)
+    shuffle_chance = _shuffle_chance(elements, profile, start, stop) if size <= _MAX_SHUFFLED else 0
     odds = profile.block[start, size]
     odds[EQUAL] = equal / model.mass_chance[mass_bin, 0]
     odds[SHUFFLED] = shuffled / shuffle_chance if shuffle_chance > 0 else 0.0

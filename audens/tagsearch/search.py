@@ -24,7 +24,7 @@ from audens.tagsearch.seeds import SEEDS, Database
 from audens.tagsearch.settings import SearchSettings
 
 MIN_RESIDUES = 4
-_SETTLED_EVALUE = 1e-3
+_SETTLED_EVALUE = 0.01
 _NOTABLE_EVALUE = 1.0
 _REPORT_MARGIN_BITS = 8.0
 # Fewer decoys than this in a FASTA are a stray few, and the search still makes its own.
@@ -115,9 +115,9 @@ def _plan(index: ProteinIndex, settings: SearchSettings, decoys: int) -> Plan:
         SEED_LENGTH,
         True,
         effort * (residues // 100 + 20_000),
-        size - (22 if settings.thorough else 18),
-        effort * 500 + 4 * hits,
-        effort * 16 + hits,
+        size - (24 if settings.thorough else 21),
+        effort * 1000 + 4 * hits,
+        effort * 20 + hits,
         math.inf if settings.thorough else 14.0,
     )
     chance_bits = _chance_bits(index)

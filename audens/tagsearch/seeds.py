@@ -23,7 +23,7 @@ from audens.tagsearch.lanes import (
     where_equal,
 )
 from audens.tagsearch.letters import CLASSES, MASS_BYTE, WORD_LENGTH
-from audens.tagsearch.parts import part
+from audens.tagsearch.parts import as_int64, part
 from audens.tagsearch.postings import BLOCK_BYTES, FLANK, ROWS, SEED_LENGTH, Bytes, Positions
 from audens.tagsearch.profiles import NODES
 
@@ -135,7 +135,7 @@ def _add_word(seeds: Record, word: int, size: int) -> None:
 def postings_of(word_starts: Positions, word: int, size: int) -> tuple[int, int]:
     """The range of postings of all words that begin with this one."""
     width = CLASSES ** (WORD_LENGTH - size)
-    return np.int64(word_starts[word * width]), np.int64(word_starts[(word + 1) * width])
+    return as_int64(word_starts[word * width]), as_int64(word_starts[(word + 1) * width])
 
 
 @kernel

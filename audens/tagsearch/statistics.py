@@ -43,6 +43,15 @@ def _curve(
     return thresholds, np.minimum.accumulate(np.concatenate([[1.0], rates]))
 
 
+def no_surer_than_chance(q_values: ArrayLike, evalues: ArrayLike) -> NDArray[np.float64]:
+    """Raise each q-value to at least the probability that chance alone gives so good a hit.
+
+    A rate is an average, so thousands of sure hits would otherwise carry in dozens that are no
+    better than chance. Benjamini-Hochberg q-values obey the same bound.
+    """
+    return np.maximum(np.asarray(q_values, float), -np.expm1(-np.asarray(evalues, float)))
+
+
 def q_values(scores: ArrayLike, is_decoy: ArrayLike, is_mutated: ArrayLike) -> NDArray[np.float64]:
     """The q-value of each query's best hit; see `ErrorRates`."""
     return ErrorRates(scores, is_decoy, is_mutated).q_values(scores, is_mutated)

@@ -235,7 +235,7 @@ def test_homology_mode_agrees_with_the_papers_algorithm(best_from_start):
     for _ in range(80):
         tag, database = related_pair(generator)
         profile = prepared(model, tag)
-        exact = reference.align(tag, database, costs_of(model, profile, 10), from_start=True)
+        exact = reference.align(tag, database, costs_of(model, profile, 16), from_start=True)
         cost, moves = best_from_start(model, profile, database)
         if {alignment.INSERTION, alignment.DELETION, alignment.UNEXPLAINED} & set(moves):
             assert cost <= exact.cost  # a move that the reference was not given
@@ -249,11 +249,11 @@ def test_homology_mode_agrees_with_the_papers_algorithm(best_from_start):
 
 
 def is_within_reach(tag, real, database):
-    """Whether the fast path considers this block: no slack at its ends, and one mutation at most."""
+    """Whether the fast path considers this block: tight at its ends, and mutated once at most."""
     mutations = sum(y != z for y, z in zip(real, database, strict=True))
     is_short = max(len(tag), len(database)) <= MAX_MIXED
     is_tight = all(tag[k] not in (real[k], database[k]) for k in (0, -1))
-    return len(tag) == len(database) == 1 and tag == real or (is_tight and mutations <= is_short)
+    return (len(tag) == 1 and tag == real) or (is_tight and mutations <= is_short)
 
 
 def test_non_gapped_mode_agrees_with_trying_every_alignment(best_from_start):
@@ -271,9 +271,9 @@ def test_non_gapped_mode_agrees_with_trying_every_alignment(best_from_start):
             ]
             for a, b in itertools.product((1, 2, 3), repeat=2):
                 one, other = tag[i : i + a], database[j : j + b]
-                if (len(one), len(other)) == (a, b) and nominal_mass(one) == nominal_mass(other):
-                    if one[0] != other[0] and one[-1] != other[-1]:
-                        ways.append(costs.wrong(i, i + a) + least(i + a, j + b))
+                is_tight = (len(one), len(other)) == (a, b) and one[0] != other[0]
+                if is_tight and one[-1] != other[-1] and nominal_mass(one) == nominal_mass(other):
+                    ways.append(costs.wrong(i, i + a) + least(i + a, j + b))
             return min(ways)
 
         assert best_from_start(model, profile, database)[0] == pytest.approx(least(0, 0))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from audens.tagsearch.statistics import ErrorRates, q_values
+from audens.tagsearch.statistics import ErrorRates, no_surer_than_chance, q_values
 
 
 def test_q_values_agree_with_their_definition():
@@ -30,6 +30,11 @@ def test_any_other_score_gets_the_rate_of_the_thresholds_below_it():
     rates = ErrorRates([9, 8, 7, 6, 5, 4], [0, 0, 0, 0, 1, 0], [0] * 6)
     assert rates.q_values([99, 5.5, 0], [0] * 3) == pytest.approx([0.25, 0.4, 1])
     assert rates.q_values([99], [True]).tolist() == [1]
+
+
+def test_a_hit_that_chance_explains_gets_no_low_q_value():
+    raised = no_surer_than_chance([0.005, 0.005, 0.005], [1e-9, 0.1, 1e4])
+    assert raised == pytest.approx([0.005, 0.0952, 1], abs=1e-4)
 
 
 def test_no_hits():
