@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
-from audens.kernels import kernel
 from audens.scoring.candidates import CLASSES, Candidates
+from audens.scoring.compiling import inner_kernel
 from audens.scoring.ions import CHARGE, CLEAVAGE_IONS, IMPOSSIBLE, IONS, MAIN_IONS, Matches
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import (
@@ -54,7 +54,7 @@ class Evidence(NamedTuple):
     peptides: Matrix
 
 
-@kernel
+@inner_kernel
 def gather_evidence(
     peaks: Peaks, candidates: Candidates, matches: Matches, logits: Matrix, is_tryptic: bool
 ) -> Evidence:
@@ -86,7 +86,7 @@ def gather_evidence(
     return Evidence(rows, peptides)
 
 
-@kernel
+@inner_kernel
 def _calibrate(traits: Matrix, matches: Matches, start: int, stop: int) -> tuple[float, float]:
     """The mean error of the b and y ions, and their scatter about it, both in windows."""
     matched, errors = matches
@@ -104,7 +104,7 @@ def _calibrate(traits: Matrix, matches: Matches, start: int, stop: int) -> tuple
     return drift, max(total / weights, 0.04)
 
 
-@kernel
+@inner_kernel
 def _claim_peaks(
     matched: NDArray[np.int16], start: int, stop: int, claimed: NDArray[np.int64]
 ) -> None:
@@ -117,7 +117,7 @@ def _claim_peaks(
                 claimed[peak] = row * IONS + ion
 
 
-@kernel
+@inner_kernel
 def _compare_intensities(
     traits: Matrix, matched: NDArray[np.int16], logits: Matrix, start: int, stop: int
 ) -> tuple[float, float]:
@@ -138,7 +138,7 @@ def _compare_intensities(
     return lift, product / math.sqrt(predicted_square * (observed_square + 0.01))
 
 
-@kernel
+@inner_kernel
 def _describe_ions(
     traits: Matrix,
     matches: Matches,
@@ -186,7 +186,7 @@ def _describe_ions(
                 rows[row, at + 8] = 3 * max(-surprise, 0.0)
 
 
-@kernel
+@inner_kernel
 def _describe_residues(
     candidates: Candidates, start: int, stop: int, whole: NDArray[np.float32], rows: Matrix
 ) -> float:
@@ -208,7 +208,7 @@ def _describe_residues(
     return mass_da
 
 
-@kernel
+@inner_kernel
 def _describe_coverage(
     peaks: Peaks,
     matched: NDArray[np.int16],
@@ -248,7 +248,7 @@ def _describe_coverage(
     whole[_FIT + 11] = max(8 - (stop - start), 0) / 2
 
 
-@kernel
+@inner_kernel
 def _describe_precursor(
     peaks: Peaks, mass_da: float, charge: int, whole: NDArray[np.float32]
 ) -> None:

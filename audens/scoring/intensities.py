@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from audens.kernels import kernel
 from audens.scoring.candidates import CLASS_LETTERS, CLASSES, Candidates
+from audens.scoring.compiling import inner_kernel
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import CONTEXT
 
@@ -81,7 +82,7 @@ def intensity_inputs(
     return inputs, row_of
 
 
-@kernel
+@inner_kernel
 def _sites(candidates: Candidates) -> NDArray[np.int64]:
     classes, step_da = candidates.classes, candidates.step_da
     sites = np.empty((len(classes), _SITE), np.int64)
@@ -116,7 +117,7 @@ def _sites(candidates: Candidates) -> NDArray[np.int64]:
     return sites
 
 
-@kernel
+@inner_kernel
 def _encode(sites: NDArray[np.int64], site: int, inputs: Matrix, row: int) -> None:
     for slot in range(_WINDOW + 1):  # the last residue follows the window
         if sites[site, slot] >= 0:

@@ -30,6 +30,7 @@ _CLEAVAGE_IONS = (
     (True, -WATER, 2),
     (True, 0.0, 3),
     (True, WATER, 1),  # the C-terminal residue leaves by rearrangement
+    (True, AMMONIA, 1),  # c, before glutamine or asparagine
 )
 # Immonium and internal ions that begin at a residue: their length and neutral offset.
 _INNER_IONS = (
@@ -41,10 +42,13 @@ _INNER_IONS = (
     (2, -WATER),
     (5, 0.0),
     (3, -WATER),
+    (1, 0.0),
+    (2, -AMMONIA),
 )
 IS_PREFIX, OFFSET_DA, CHARGE = (np.array(column) for column in zip(*_CLEAVAGE_IONS, strict=True))
 _INNER_LENGTH, _INNER_OFFSET_DA = (np.array(column) for column in zip(*_INNER_IONS, strict=True))
 MAIN_IONS = 4  # y and b, singly and doubly charged
+TRIPLE_Y = _CLEAVAGE_IONS.index((False, WATER, 3))
 CLEAVAGE_IONS = len(_CLEAVAGE_IONS)
 IONS = CLEAVAGE_IONS + len(_INNER_IONS)
 

@@ -17,7 +17,7 @@ from audens.scoring.layers import Matrix, Network, packed
 
 SHIPPED_MODEL = Path(__file__).with_name("model.npz")
 # Raise it whenever the meaning of a network's inputs or outputs changes.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DEPTHS = {
     "intensity": 3,
     "ranking": 5,
@@ -42,17 +42,24 @@ class Model(NamedTuple):
     node: Network
     residue_confidence: Network
     peptide_confidence: Network
-    checksum: str = ""
 
     @classmethod
-    def of(cls, weights: Weights, checksum: str = "") -> Model:
+    def of(cls, weights: Weights) -> Model:
         """From the layers of each network."""
-        networks = {name: tuple(map(packed, weights[name])) for name in DEPTHS}
-        return cls(**networks, checksum=checksum)
+        return cls(**{name: tuple(map(packed, weights[name])) for name in DEPTHS})
 
 
 def load_model(path: Path | str | None = None) -> Model:
     """A user's model, or the shipped one. A file is read again only after it has changed."""
+    return _loaded(path)[0]
+
+
+def model_checksum(path: Path | str | None = None) -> str:
+    """The SHA-256 of the file that `load_model` reads."""
+    return _loaded(path)[1]
+
+
+def _loaded(path: Path | str | None) -> tuple[Model, str]:
     path = Path(path or SHIPPED_MODEL)
     try:
         status = path.stat()
@@ -62,8 +69,8 @@ def load_model(path: Path | str | None = None) -> Model:
 
 
 @lru_cache(maxsize=4)
-def _load(path: Path, _modified_ns: int, _size: int) -> Model:
-    return Model.of(read_weights(path), hashlib.sha256(path.read_bytes()).hexdigest())
+def _load(path: Path, _modified_ns: int, _size: int) -> tuple[Model, str]:
+    return Model.of(read_weights(path)), hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def read_weights(path: Path) -> dict[str, list[Matrix]]:

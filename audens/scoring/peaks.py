@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP, RESIDUE_MASS, STANDARD_LETTERS, WATER
 from audens.kernels import inline_kernel, kernel
+from audens.scoring.compiling import as_int64, inner_kernel
 from audens.scoring.layers import Matrix
 from audens.spectra.instrument import Instrument
 from audens.spectra.spectrum import MAX_PRECURSOR_DA, Spectrum
@@ -97,7 +98,7 @@ def find_peak(
         if mz[peak] >= target - window:
             merit = traits[peak, RANK] - 0.5 * abs(mz[peak] - target) / window
             if merit > best_merit:
-                best, best_merit = np.int64(peak), merit
+                best, best_merit = as_int64(peak), merit
         peak += np.uint64(1)
     return best
 
@@ -146,7 +147,7 @@ def _prepare(
     )  # fmt: skip
 
 
-@kernel
+@inner_kernel
 def _select(
     mz: NDArray[np.float64], tallest: NDArray[np.int64], tolerance_da: float
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
@@ -180,7 +181,7 @@ def _select(
     return positions, by_height, taller_at
 
 
-@kernel
+@inner_kernel
 def _mark_isotopes(
     mz: NDArray[np.float64], grid: NDArray[np.uint16], traits: Matrix, tolerance_da: float
 ) -> None:
@@ -196,7 +197,7 @@ def _mark_isotopes(
                 traits[heavier, IS_ISOTOPE] = max(traits[heavier, IS_ISOTOPE], fit)
 
 
-@kernel
+@inner_kernel
 def _mark_ladders(
     mz: NDArray[np.float64], grid: NDArray[np.uint16], traits: Matrix, tolerance_da: float
 ) -> None:
@@ -209,7 +210,7 @@ def _mark_ladders(
                 traits[other, LADDER_DOWN] = max(traits[other, LADDER_DOWN], traits[peak, RANK])
 
 
-@kernel
+@inner_kernel
 def _describe(
     mz: NDArray[np.float64],
     traits: Matrix,

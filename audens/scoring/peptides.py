@@ -20,7 +20,7 @@ from audens.scoring.ranking import score_candidates
 from audens.spectra.instrument import Instrument
 from audens.spectra.spectrum import Spectrum
 
-# The networks saw only peptides within a few Da of the precursor, and cannot judge the others' mass.
+# The networks saw only peptides within a few Da of the precursor, and cannot judge other masses.
 _TRAINED_EXCESS_DA = 8.0
 _COST_PER_DA = 0.05
 

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.kernels import kernel
+from audens.kernels import inline_kernel, kernel
+from audens.scoring.arrays import take_rows
 from audens.scoring.candidates import Candidates
+from audens.scoring.compiling import inner_kernel
 from audens.scoring.evidence import Evidence, gather_evidence
 from audens.scoring.intensities import intensity_inputs
 from audens.scoring.ions import Matches, match_ions
@@ -23,27 +25,31 @@ class Scored(NamedTuple):
 
     scores: NDArray[np.float64]
     residue_scores: NDArray[np.float64]
-    matches: Matches
+    matched: NDArray[np.int16]  # as in `Matches`
     peptide_inputs: Matrix
 
 
+@inline_kernel
 def examine(
     peaks: Peaks, candidates: Candidates, intensity: Network, is_tryptic: bool
 ) -> tuple[Matches, Evidence]:
     """Match the candidates' ions and set them beside the predicted intensities."""
     matches = match_ions(peaks, candidates)
     inputs, row_of = intensity_inputs(candidates, peaks.context)
-    logits = run(intensity, inputs)[row_of]
+    logits = take_rows(run(intensity, inputs), row_of)
     return matches, gather_evidence(peaks, candidates, matches, logits, is_tryptic)
 
 
+@kernel
 def score_candidates(
     peaks: Peaks, candidates: Candidates, intensity: Network, ranking: Network, is_tryptic: bool
 ) -> Scored:
     """Score each candidate; no score depends on the other candidates."""
     matches, evidence = examine(peaks, candidates, intensity, is_tryptic)
     scores, residue_scores = rank(evidence, candidates.starts, ranking)
-    return Scored(scores + candidates.priors, residue_scores, matches, evidence.peptides)
+    for candidate in range(len(scores)):
+        scores[candidate] += candidates.priors[candidate]
+    return Scored(scores, residue_scores, matches.peak, evidence.peptides)
 
 
 @kernel
@@ -75,7 +81,7 @@ def rank(
     return scores, residue_scores
 
 
-@kernel
+@inner_kernel
 def _with_neighbours(rows: Matrix, starts: NDArray[np.int64]) -> Matrix:
     """Each row between the one before and the one after; zeros beyond a peptide's ends."""
     width = rows.shape[1]

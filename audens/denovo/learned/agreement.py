@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from audens.kernels import kernel
 from audens.scoring.candidates import Candidates
+from audens.scoring.compiling import inner_kernel
 
 # The usual measure of de novo accuracy: masses this close are the same cleavage, or residue.
 SAME_CLEAVAGE_DA = 0.5
@@ -17,7 +18,7 @@ _MOST_RIVALS = 8
 _LONGEST_CONTEST = 4
 
 
-@kernel
+@inner_kernel
 def align(
     step_da: NDArray[np.float64], other_da: NDArray[np.float64], shift_da: float
 ) -> NDArray[np.int64]:

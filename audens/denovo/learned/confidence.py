@@ -16,6 +16,7 @@ from audens.denovo.learned.graph import Graph
 from audens.denovo.learned.nodes import BY_ALL, CLEAVAGE, ION_PEAKS, ROLE
 from audens.kernels import kernel
 from audens.scoring.candidates import Candidates
+from audens.scoring.compiling import inner_kernel
 from audens.scoring.evidence import PEPTIDE_INPUTS
 from audens.scoring.ions import MAIN_IONS
 from audens.scoring.layers import Matrix
@@ -33,13 +34,13 @@ RESIDUE_INPUTS = _CALL_FACTS + 2 * _PER_CLEAVAGE + 4
 _NEGLIGIBLE = 3e-4
 
 
-@kernel
+@inner_kernel
 def _log_odds(probability: float) -> float:
     """Scaled to about the size of the other inputs."""
     return math.log((probability + 1e-3) / (max(1 - probability, 0.0) + 1e-3)) / 3
 
 
-@kernel
+@inner_kernel
 def node_probabilities(
     to_node: NDArray[np.float64], from_node: NDArray[np.float64], total: float
 ) -> NDArray[np.float64]:
@@ -50,7 +51,7 @@ def node_probabilities(
     return shares
 
 
-@kernel
+@inner_kernel
 def peak_relevance(
     peaks: Peaks, graph: Graph, node_shares: NDArray[np.float64], count: int
 ) -> NDArray[np.float32]:
@@ -65,12 +66,13 @@ def peak_relevance(
     return relevance
 
 
-@kernel
+@inner_kernel
 def confidence_inputs(
     peaks: Peaks,
     graph: Graph,
     node_shares: NDArray[np.float64],
-    graph_log_shares: NDArray[np.float64],
+    graph_scores: NDArray[np.float64],
+    graph_total: float,
     candidates: Candidates,
     scored: Scored,
     calls: NDArray[np.int64],
@@ -80,7 +82,7 @@ def confidence_inputs(
     shares, total, covered, size = np.empty(len(scores)), 0.0, 0.0, 0
     for at in range(len(scores)):
         shares[at] = math.exp(scores[at] - scores[calls[0]])
-        total, covered = total + shares[at], covered + math.exp(graph_log_shares[at])
+        total, covered = total + shares[at], covered + math.exp(graph_scores[at] - graph_total)
     for call in calls:
         size += starts[call + 1] - starts[call]
     call_rows = np.zeros((len(calls), CALL_INPUTS), np.float32)
@@ -101,7 +103,7 @@ def confidence_inputs(
         for column in range(PEPTIDE_INPUTS):
             facts[column] = scored.peptide_inputs[call, column]
         facts[_LIST], facts[_LIST + 1] = _log_odds(twins), math.log(twins + 1e-3) / 2
-        facts[_LIST + 2] = max(graph_log_shares[call], -25.0) / 5
+        facts[_LIST + 2] = max(graph_scores[call] - graph_total, -25.0) / 5
         facts[_LIST + 3] = _log_odds(covered)
         facts[_LIST + 4] = math.log(covered + 1e-6) / 4
         facts[_LIST + 5] = scores[call] / len(own_da) / 3
@@ -117,7 +119,7 @@ def confidence_inputs(
     return call_rows[:1], rows
 
 
-@kernel
+@inner_kernel
 def _describe_residues(
     peaks: Peaks,
     graph: Graph,
@@ -130,7 +132,7 @@ def _describe_residues(
 ) -> None:
     """Each residue's row gets its own backing by the list, and the two cleavages around it."""
     mass_da, facts = graph.nodes
-    matched, last = scored.matches.peak, len(step_da) - 1
+    matched, last = scored.matched, len(step_da) - 1
     own, before, after = _CALL_FACTS, _CALL_FACTS + 4, _CALL_FACTS + 4 + _PER_CLEAVAGE
     window_da, prefix_da = min(1.5 * peaks.tolerance_da, 0.5), 0.0
     for at in range(last + 1):

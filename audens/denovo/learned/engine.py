@@ -9,16 +9,13 @@ from typing import Any
 import numpy as np
 
 from audens.chemistry.peptide import Peptide, Residue
-from audens.denovo.learned.agreement import contests
-from audens.denovo.learned.confidence import with_residues
 from audens.denovo.learned.multi_sequence import multi_sequence
 from audens.denovo.learned.reading import Reading, read_spectrum
 from audens.denovo.learned.vocabulary import Vocabulary, build_vocabulary
 from audens.denovo.settings import SequencingSettings
 from audens.errors import AudensError
 from audens.scoring.ions import MAIN_IONS
-from audens.scoring.layers import run
-from audens.scoring.model import Model, load_model
+from audens.scoring.model import load_model, model_checksum
 from audens.scoring.peaks import fragment_tolerance_da
 from audens.spectra.calls import Call, Sequenced
 from audens.spectra.spectrum import Spectrum
@@ -29,7 +26,7 @@ def resolve_options(settings: SequencingSettings) -> dict[str, Any]:
     if unknown := sorted(set(settings.options) - {"model", "model_checksum"}):
         raise AudensError(f"the learned engine has no option {unknown[0]!r}; it takes only 'model'")
     path = settings.options.get("model")
-    return {"model": str(path) if path else None, "model_checksum": load_model(path).checksum}
+    return {"model": str(path) if path else None, "model_checksum": model_checksum(path)}
 
 
 def sequence(spectra: Sequence[Spectrum], settings: SequencingSettings) -> list[Sequenced]:
@@ -43,14 +40,14 @@ def sequence(spectra: Sequence[Spectrum], settings: SequencingSettings) -> list[
         if reading is None:
             answers.append(Sequenced(skip_reason="no peptide fits the precursor"))
         else:
-            calls = _calls(reading, vocabulary, model, settings.top)
+            calls = _calls(reading, vocabulary, settings.top)
             answers.append(Sequenced(calls, reading.relevance))
     return answers
 
 
-def _calls(reading: Reading, vocabulary: Vocabulary, model: Model, top: int) -> tuple[Call, ...]:
-    order, scores = reading.order[:top].tolist(), reading.scored.scores
-    facts, starts = reading.proposals.facts.tolist(), reading.candidates.starts.tolist()
+def _calls(reading: Reading, vocabulary: Vocabulary, top: int) -> tuple[Call, ...]:
+    order, scores = reading.order[:top].tolist(), reading.scores
+    facts, starts = reading.proposals.facts.tolist(), reading.starts.tolist()
     spelled: dict[int, tuple[Residue, ...]] = {}
 
     def residues_of(at: int) -> tuple[Residue, ...]:
@@ -60,24 +57,20 @@ def _calls(reading: Reading, vocabulary: Vocabulary, model: Model, top: int) -> 
         return spelled[at]
 
     readings: list[dict[tuple[int, int], list[Sequence[Residue]]]] = [{} for _ in order]
-    for rank, start, stop, rival, first, last in contests(
-        reading.candidates, scores, reading.order, len(order)
-    ):
+    for rank, start, stop, rival, first, last in reading.contests:
         if facts[rival][1:] == facts[order[rank]][1:]:  # the same charge and termini
             readings[rank].setdefault((start, stop), []).append(residues_of(rival)[first:last])
 
-    residue_logits = run(model.residue_confidence, reading.residue_rows)
-    call_row = with_residues(reading.call_row, residue_logits, len(residues_of(order[0])))
-    confidences = _confidences(float(run(model.peptide_confidence, call_row)[0, 0]), reading)
-    residue_confidence = 0.5 + 0.5 * np.tanh(residue_logits[:, 0].astype(np.float64) / 2)
+    confidences = _confidences(reading)
+    residue_confidence = 0.5 + 0.5 * np.tanh(reading.residue_logits[:, 0].astype(np.float64) / 2)
     either_leucine = all(residue.letter != "I" for residue in vocabulary.residues)
     calls, row = [], 0
     for at, contested, confidence in zip(order, readings, confidences, strict=False):
         length, charge, n_form, c_form = facts[at]
         peptide = Peptide(residues_of(at), vocabulary.n_terms[n_form], vocabulary.c_terms[c_form])
-        matched = reading.scored.matches.peak[starts[at] : starts[at + 1]]
+        matched = reading.matched[starts[at] : starts[at + 1]]
         is_seen = (matched[:-1, :MAIN_IONS].max(axis=1) >= 0).tolist()
-        used_peaks = reading.peaks.positions[matched[matched >= 0]].tolist()
+        used_peaks = reading.positions[matched[matched >= 0]].tolist()
         calls.append(
             Call(
                 peptide,
@@ -93,9 +86,9 @@ def _calls(reading: Reading, vocabulary: Vocabulary, model: Model, top: int) -> 
     return tuple(calls)
 
 
-def _confidences(best_logit: float, reading: Reading) -> list[float]:
+def _confidences(reading: Reading) -> list[float]:
     """The others follow the best call by their odds, as far as it leaves any probability."""
-    best = 0.5 + 0.5 * math.tanh(best_logit / 2)
-    scores = reading.scored.scores[reading.order]
+    best = 0.5 + 0.5 * math.tanh(reading.call_logit / 2)
+    scores = reading.scores[reading.order]
     odds = np.exp(scores[1:] - scores[0])
     return [best, *(odds * min(best, (1 - best) / (odds.sum() + 1e-12))).tolist()]

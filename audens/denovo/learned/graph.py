@@ -15,21 +15,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.denovo.learned.hypotheses import LOG_ODDS
+from audens.denovo.learned.node_inputs import suggest_nodes
 from audens.denovo.learned.nodes import (
     BY_ALL,
     CLEAVAGE,
     HYPOTHESIS,
+    IS_STRONG,
     ORIGIN,
     ROLE,
     SINK,
     SOURCE,
     Nodes,
     sift_nodes,
-    suggest_nodes,
 )
 from audens.denovo.learned.vocabulary import BINS_PER_TOLERANCE, Tables
 from audens.kernels import inline_kernel, kernel
+from audens.scoring.arrays import take_rows
 from audens.scoring.candidates import CLASSES
+from audens.scoring.compiling import inner_kernel
 from audens.scoring.layers import Matrix, Network, run
 from audens.scoring.peaks import Peaks, closeness
 
@@ -45,6 +48,7 @@ TERMS = RESEMBLANCE + 2 * RESEMBLANCE_SIZE
 
 LONG_EDGE = -1
 LONG_UNIT_DA = 500.0
+_FAR_DA = 430.0  # a long edge needs one strong end, and beyond this length two
 
 
 class Graph(NamedTuple):
@@ -58,14 +62,17 @@ class Graph(NamedTuple):
     score: NDArray[np.float32]
 
 
+@inline_kernel
 def build_graph(
     peaks: Peaks, table: NDArray[np.float64], tables: Tables, sieve: Network, network: Network
 ) -> Graph:
     """The graph for a table of hypotheses."""
-    nodes, inputs = suggest_nodes(peaks, table, tables)
+    nodes, inputs = suggest_nodes(peaks, table, tables, sieve)
     kept = sift_nodes(nodes, run(sieve, inputs), table)
-    terms = run(network, inputs[kept])
-    return connect(Nodes(nodes.mass_da[kept], nodes.facts[kept]), terms, table, tables)
+    terms = run(network, take_rows(inputs, kept))
+    return connect(
+        Nodes(take_rows(nodes.mass_da, kept), take_rows(nodes.facts, kept)), terms, table, tables
+    )
 
 
 @inline_kernel
@@ -81,7 +88,7 @@ def accuracy(
 def connect(nodes: Nodes, terms: Matrix, table: NDArray[np.float64], tables: Tables) -> Graph:
     """Find and score the edges."""
     mass_da, facts = nodes
-    short, classes, long_odds = tables.short, tables.classes, tables.long_odds
+    short, classes, long_odds = tables.fills, tables.classes, tables.long_odds
     n_priors, c_priors = tables.n_term.priors, tables.c_term.priors
     tolerance_da, size = BINS_PER_TOLERANCE * tables.bin_da, len(facts)
     most = size * (200 + len(classes) ** 2 // 4)
@@ -98,7 +105,7 @@ def connect(nodes: Nodes, terms: Matrix, table: NDArray[np.float64], tables: Tab
             at = int(gap_da / tables.bin_da)
             if facts[v, ROLE] == SOURCE or not 0 < at < len(long_odds):
                 continue
-            fill = short.first[min(at, len(short.first) - 1)]
+            fill = short.first_short[min(at, len(short.first_short) - 1)]
             while short.mass_da[fill] < gap_da + tolerance_da and count < most:
                 extra = short.length[fill] - 1
                 first, last = short.residues[fill, 0], short.residues[fill, extra]
@@ -118,7 +125,8 @@ def connect(nodes: Nodes, terms: Matrix, table: NDArray[np.float64], tables: Tab
                 target[count], fills[count], scores[count] = v, fill, score
                 count += score > -np.inf
                 fill += 1
-            if long_odds[at, 0] > -np.inf and count < most:
+            strong_ends = facts[u, IS_STRONG] + facts[v, IS_STRONG]
+            if strong_ends > (gap_da > _FAR_DA) and long_odds[at, 0] > -np.inf and count < most:
                 slope = (terms[u, LONG + 1] + terms[v, LONG + 3]) * gap_da / LONG_UNIT_DA
                 ends = terms[u, LONG] + terms[v, LONG + 2] + terms[v, OWN]
                 target[count], fills[count] = v, LONG_EDGE
@@ -128,7 +136,7 @@ def connect(nodes: Nodes, terms: Matrix, table: NDArray[np.float64], tables: Tab
     return Graph(nodes, entry, first_edge, target[:count], fills[:count], scores[:count])
 
 
-@kernel
+@inner_kernel
 def _log_add(total: float, term: float) -> float:
     high, low = max(total, term), min(total, term)
     return high + math.log1p(math.exp(low - high)) if low > high - 12 else high

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP, PROTON, RESIDUE_MASS, WATER, neutral_mass
 from audens.kernels import kernel
+from audens.scoring.compiling import inner_kernel
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import (
     CONTEXT,
@@ -92,7 +93,7 @@ def weigh_hypotheses(peaks: Peaks, listed: NDArray[np.float64], is_tryptic: bool
     return Hypotheses(table, inputs)
 
 
-@kernel
+@inner_kernel
 def _pair_up(
     peaks: Peaks,
     weights: NDArray[np.float64],
@@ -119,17 +120,17 @@ def _pair_up(
                     pairs[count, 1], pairs[count, 2] = weight, charge
                     count += 1
                 other -= 1
-    mass_da, best = centre_da, -1.0
+    mass_da, best = centre_da, -np.inf
     for seed in range(count):
         support = 0.0
         for pair in range(count):
             distance = abs(pairs[pair, 0] - pairs[seed, 0]) / window
             support += pairs[pair, 1] / pairs[pair, 2] * max(1 - distance, 0.0)
-        support *= 1 - 0.3 * ((pairs[seed, 0] - centre_da) / slack_da) ** 2
+        support -= 0.8 * ((pairs[seed, 0] - centre_da) / slack_da) ** 2
         if support > best:
             mass_da, best = pairs[seed, 0], support
     # The stated mass counts as a pair too, and the more the narrower its tolerance.
-    total, shift_da = 0.3 * (window / slack_da) ** 2, 0.0
+    total, shift_da = 1.5 * (window / slack_da) ** 2, 0.0
     for pair in range(count):
         weight = pairs[pair, 1] / pairs[pair, 2] ** 2 * (abs(pairs[pair, 0] - mass_da) < window)
         total += weight
@@ -146,7 +147,7 @@ def _pair_up(
     return mass_da
 
 
-@kernel
+@inner_kernel
 def _describe(
     peaks: Peaks, hypothesis: NDArray[np.float64], is_tryptic: bool, inputs: NDArray[np.float32]
 ) -> None:
@@ -185,7 +186,7 @@ def _describe(
         inputs[_CONTEXT + column] = peaks.context[column]
 
 
-@kernel
+@inner_kernel
 def likeliest_hypotheses(table: NDArray[np.float64], logits: Matrix) -> NDArray[np.float64]:
     """The few rows worth sequencing, best first, with their log odds against the best."""
     kept = np.empty((_MOST_KEPT, table.shape[1]))

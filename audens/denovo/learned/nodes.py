@@ -1,91 +1,51 @@
-"""The nodes of the spectrum graph: prefix masses at which the peptide may have been cleaved."""
+"""The nodes of the spectrum graph: prefix masses at which the peptide may have been cleaved.
+
+Tall peaks suggest the first nodes. Weak peaks are too many for that, so one counts only where it
+lies a residue away from a node that already looks right.
+"""
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.chemistry.ions import IMMONIUM_OFFSET_DA
 from audens.chemistry.masses import PROTON, WATER
 from audens.denovo.learned import hypotheses
 from audens.denovo.learned.vocabulary import Tables
 from audens.kernels import kernel
-from audens.scoring.candidates import CLASSES
-from audens.scoring.ions import CHARGE, CLEAVAGE_IONS, IS_PREFIX, MAIN_IONS, OFFSET_DA, ion_mz
+from audens.scoring.arrays import descending
+from audens.scoring.compiling import inner_kernel
+from audens.scoring.ions import CHARGE, IS_PREFIX, MAIN_IONS, OFFSET_DA, TRIPLE_Y, ion_mz
 from audens.scoring.layers import Matrix
-from audens.scoring.peaks import (
-    CONTEXT,
-    COARSE_TOLERANCE_DA,
-    HAS_ISOTOPE,
-    IS_ISOTOPE,
-    LEVEL,
-    ROOT,
-    Peaks,
-    closeness,
-    find_peak,
-    window_da,
-)
+from audens.scoring.peaks import IS_ISOTOPE, RANK, Peaks, closeness, find_peak, window_da
 
 SOURCE, CLEAVAGE, SINK = range(3)
 # The columns of `Nodes.facts`. ORIGIN is the peak that suggested a cleavage, or a terminus's form.
-HYPOTHESIS, ROLE, ORIGIN, ION_PEAKS = range(4)
+HYPOTHESIS, ROLE, ORIGIN, IS_STRONG, ION_PEAKS = range(5)
 # The columns of `Nodes.mass_da`: by all main ions, by the y ions, by the b ions (NaN if absent).
 BY_ALL, BY_SUFFIX, BY_PREFIX = range(3)
 
-_SEEDS_PER_ION = (170, 170, 90, 60)  # how many of the tallest peaks are read as each main ion
-_LEAST_DENSITY = 0.002
-_LEAST_LOGIT = -4.0
-_FEWEST_PER_RESIDUE, _MOST_PER_RESIDUE = 1.5, 4.5
-_HYPOTHESIS_CHARGE, _HYPOTHESIS_MASS = hypotheses.CHARGE, hypotheses.MASS
-_HYPOTHESIS_ODDS = hypotheses.LOG_ODDS
-
-_PER_MAIN = ROOT + 2  # the traits before ROOT, presence and closeness
-_MINOR = MAIN_IONS * _PER_MAIN
-_PLACE = _MINOR + 2 * (CLEAVAGE_IONS - MAIN_IONS)
-_IMMONIUM = _PLACE + 13
-_SETTING = _IMMONIUM + CLASSES
-NODE_INPUTS = _SETTING + CONTEXT + 4
+LEAST_DENSITY = 0.002
+_SEEDS_PER_ION = (160, 140, 60, 30)  # how many of the tallest peaks are read as each main ion
+_GROWING_IONS = (*range(MAIN_IONS), TRIPLE_Y)
+_MOST_GROWN = 150  # for each hypothesis
+_GROWING_LOGIT = -3.0
+_LEAST_LOGIT = -4.5
+_STRONG_PER_RESIDUE, _FEWEST_PER_RESIDUE, _MOST_PER_RESIDUE = 1.1, 1.5, 4.5
+_CHARGE, _MASS, _LOG_ODDS = hypotheses.CHARGE, hypotheses.MASS, hypotheses.LOG_ODDS
 
 
 class Nodes(NamedTuple):
-    """For each hypothesis in turn: its sources, its cleavages and its sinks."""
+    """One row for each node."""
 
     mass_da: NDArray[np.float64]
     facts: NDArray[np.int64]
 
 
-@kernel
-def suggest_nodes(peaks: Peaks, table: NDArray[np.float64], tables: Tables) -> tuple[Nodes, Matrix]:
-    """Read each tall peak as each main ion; returns the nodes and the network's inputs."""
-    n_shifts, c_shifts = tables.n_term.shift_da, tables.c_term.shift_da
-    most = len(table) * (MAIN_IONS * _SEEDS_PER_ION[0] + len(n_shifts) + len(c_shifts))
-    mass_da, facts = np.empty((most, 3)), np.full((most, ION_PEAKS + MAIN_IONS), -1)
-    count = 0
-    for hypothesis in range(len(table)):
-        total_da, first = table[hypothesis, _HYPOTHESIS_MASS] - WATER, count
-        charge = int(table[hypothesis, _HYPOTHESIS_CHARGE])
-        for form in range(len(n_shifts)):
-            mass_da[count], facts[count, ROLE], facts[count, ORIGIN] = n_shifts[form], SOURCE, form
-            count += 1
-        count = _seed(peaks, total_da, charge, tables, Nodes(mass_da, facts), count)
-        for form in range(len(c_shifts)):
-            mass_da[count] = total_da - c_shifts[form]
-            facts[count, ROLE], facts[count, ORIGIN] = SINK, form
-            count += 1
-        for node in range(first, count):
-            facts[node, HYPOTHESIS] = hypothesis
-    nodes = Nodes(mass_da[:count], facts[:count])
-    inputs = np.zeros((count, NODE_INPUTS), np.float32)
-    _describe_ions(peaks, table, nodes, inputs)
-    _describe_places(peaks, table, tables, nodes, inputs)
-    return nodes, inputs
-
-
-@kernel
-def _run_odds(
+@inner_kernel
+def run_odds(
     density: NDArray[np.float32], bin_da: float, shifts_da: NDArray[np.float64], mass_da: float
 ) -> float:
     """How much likelier than any mass it is that a terminus and some residues weigh this much."""
@@ -97,141 +57,175 @@ def _run_odds(
     return odds
 
 
-@kernel
-def _seed(
-    peaks: Peaks, total_da: float, charge: int, tables: Tables, nodes: Nodes, count: int
+@inner_kernel
+def _near(
+    mass_da: NDArray[np.float64],
+    first: NDArray[np.int32],
+    following: NDArray[np.int32],
+    wanted_da: float,
+    window: float,
 ) -> int:
-    """Append cleavages. Of two at nearly one mass, the one from the taller peak stays."""
-    mz, traits, density = peaks.mz, peaks.traits, tables.density
+    """A node within the window, or -1. The nodes of each whole Da form a linked list."""
+    for bucket in range(int(wanted_da - window), int(wanted_da + window) + 1):
+        node = first[bucket]
+        while node >= 0:
+            if abs(mass_da[node, BY_ALL] - wanted_da) < window:
+                return node
+            node = following[node]
+    return -1
+
+
+@inner_kernel
+def _implied_prefix_da(mz: float, ion: int, total_da: float) -> float:
+    run_da = (mz - PROTON) * CHARGE[ion] - OFFSET_DA[ion]
+    return run_da if IS_PREFIX[ion] else total_da - run_da
+
+
+@inner_kernel
+def seed_nodes(peaks: Peaks, table: NDArray[np.float64], tables: Tables) -> Nodes:
+    """The termini, and each tall peak read as each main ion; of two alike, the taller stays."""
+    mz, traits, density, bin_da = peaks.mz, peaks.traits, tables.density, tables.bin_da
     n_shifts, c_shifts = tables.n_term.shift_da, tables.c_term.shift_da
-    cell_da = 0.35 * peaks.tolerance_da
-    is_taken = np.zeros(int(total_da / cell_da) + 3, np.bool_)
-    sees_charge = peaks.tolerance_da < COARSE_TOLERANCE_DA
-    for first_ion in range(0, min(2 * charge, MAIN_IONS), 2):
-        for rank in range(min(len(traits), _SEEDS_PER_ION[first_ion])):
-            peak = peaks.by_height[rank]
-            if sees_charge and traits[peak, IS_ISOTOPE] > 0.8 and rank > 20:
+    most = len(table) * (MAIN_IONS * _SEEDS_PER_ION[0] + len(n_shifts) + len(c_shifts))
+    mass_da, facts = np.empty((most, 3)), np.full((most, ION_PEAKS + MAIN_IONS), -1)
+    following, count = np.empty(most, np.int32), 0
+    for hypothesis in range(len(table)):
+        total_da, charge, start = (
+            table[hypothesis, _MASS] - WATER,
+            table[hypothesis, _CHARGE],
+            count,
+        )
+        for role in (SOURCE, SINK):
+            for form, shift_da in enumerate(c_shifts if role == SINK else n_shifts):
+                for series in range(3):
+                    mass_da[count, series] = total_da - shift_da if role == SINK else shift_da
+                facts[count, ROLE], facts[count, ORIGIN] = role, form
+                count += 1
+        first = np.full(int(total_da) + 2, -1, np.int32)
+        for y_ion in range(0, min(2 * int(charge), MAIN_IONS), 2):
+            for rank in range(min(len(traits), _SEEDS_PER_ION[y_ion])):
+                peak = peaks.by_height[rank]
+                for ion in range(y_ion, y_ion + 1 + (rank < _SEEDS_PER_ION[y_ion + 1])):
+                    prefix_da = _implied_prefix_da(mz[peak], ion, total_da)
+                    if (
+                        25 < prefix_da < total_da - 25
+                        and ion_mz(ion, prefix_da, total_da - prefix_da, int(charge))
+                        and _near(mass_da, first, following, prefix_da, peaks.tolerance_da / 2) < 0
+                        and run_odds(density, bin_da, n_shifts, prefix_da) > LEAST_DENSITY
+                        and run_odds(density, bin_da, c_shifts, total_da - prefix_da)
+                        > LEAST_DENSITY
+                    ):
+                        mass_da[count, BY_ALL] = prefix_da
+                        facts[count, ROLE], facts[count, ORIGIN] = CLEAVAGE, peak
+                        following[count], first[int(prefix_da)] = first[int(prefix_da)], count
+                        count += 1
+        for node in range(start, count):
+            facts[node, HYPOTHESIS] = hypothesis
+    return Nodes(mass_da[:count], facts[:count])
+
+
+@inner_kernel
+def grow_nodes(
+    peaks: Peaks, table: NDArray[np.float64], tables: Tables, seeds: Nodes, logits: Matrix
+) -> tuple[Nodes, Matrix]:
+    """The seeds, followed by the nodes a residue away from the likely ones.
+
+    Also returns each node's support from before and from after: the best, over those neighbours,
+    of their sieve score times how well the residue fits.
+    """
+    mz, grid, traits, tolerance_da = peaks.mz, peaks.grid, peaks.traits, peaks.tolerance_da
+    size, residues_da = len(seeds.facts), tables.mass_da
+    most = size + len(table) * _MOST_GROWN
+    mass_da, facts = np.empty((most, 3)), np.full((most, ION_PEAKS + MAIN_IONS), -1)
+    support, following = np.zeros((most, 2), np.float32), np.empty(most, np.int32)
+    count = size
+    for hypothesis in range(len(table)):
+        total_da, charge = table[hypothesis, _MASS] - WATER, int(table[hypothesis, _CHARGE])
+        first, limit = np.full(int(total_da) + 2, -1, np.int32), count + _MOST_GROWN
+        for node in range(size):
+            if seeds.facts[node, HYPOTHESIS] == hypothesis:
+                for column in range(3):
+                    mass_da[node, column] = seeds.mass_da[node, column]
+                for column in range(facts.shape[1]):
+                    facts[node, column] = seeds.facts[node, column]
+                if facts[node, ROLE] == CLEAVAGE:
+                    bucket = int(mass_da[node, BY_ALL])
+                    following[node], first[bucket] = first[bucket], node
+        for anchor in range(size):
+            logit = logits[anchor, 0] if seeds.facts[anchor, ROLE] == CLEAVAGE else np.float32(9)
+            if seeds.facts[anchor, HYPOTHESIS] != hypothesis or logit < _LEAST_LOGIT:
                 continue
-            is_doubly = sees_charge and traits[peak, HAS_ISOTOPE + 1] > 0
-            for ion in range(first_ion, first_ion + 2):
-                limit = _SEEDS_PER_ION[ion] // (3 if ion >= 2 and charge == 2 else 1)
-                if rank >= limit and not is_doubly:
+            trust = min((logit + 6) / 8, 1.0)
+            for step in range(2 * len(residues_da)):
+                side = step % 2
+                wanted_da = mass_da[anchor, BY_ALL] + (1 - 2 * side) * residues_da[step // 2]
+                if not 25 < wanted_da < total_da - 25:
                     continue
-                run_da = (mz[peak] - PROTON) * CHARGE[ion] - OFFSET_DA[ion]
-                prefix_da = run_da if IS_PREFIX[ion] else total_da - run_da
-                if not 25 < prefix_da < total_da - 25 or run_da < 250 * (CHARGE[ion] - 1):
-                    continue
-                cell = int(prefix_da / cell_da)
-                if is_taken[cell - 1] or is_taken[cell] or is_taken[cell + 1]:
-                    continue
-                before = _run_odds(density, tables.bin_da, n_shifts, prefix_da)
-                after = _run_odds(density, tables.bin_da, c_shifts, total_da - prefix_da)
-                if min(before, after) >= _LEAST_DENSITY:
-                    is_taken[cell] = True
-                    nodes.mass_da[count, BY_ALL] = prefix_da
-                    nodes.facts[count, ROLE], nodes.facts[count, ORIGIN] = CLEAVAGE, peak
-                    count += 1
-    return count
+                node = _near(mass_da, first, following, wanted_da, 0.8 * tolerance_da)
+                if node < 0 and count < limit and logit > _GROWING_LOGIT:
+                    peak, prefix_da = _best_ion(
+                        mz, grid, traits, tolerance_da, wanted_da, total_da, charge
+                    )
+                    if peak >= 0:
+                        node, count = count, count + 1
+                        mass_da[node, BY_ALL], facts[node, HYPOTHESIS] = prefix_da, hypothesis
+                        facts[node, ROLE], facts[node, ORIGIN] = CLEAVAGE, peak
+                        following[node], first[int(prefix_da)] = first[int(prefix_da)], node
+                if node >= 0:
+                    fit = closeness(0.8 * (mass_da[node, BY_ALL] - wanted_da) / tolerance_da)
+                    support[node, side] = max(support[node, side], trust * fit)
+    return Nodes(mass_da[:count], facts[:count]), support[:count]
 
 
-@kernel
-def _describe_ions(peaks: Peaks, table: NDArray[np.float64], nodes: Nodes, inputs: Matrix) -> None:
-    """Look up each cleavage's ions, and move it to the mean mass of the main ones."""
-    mz, grid, traits = peaks.mz, peaks.grid, peaks.traits
-    mass_da, facts = nodes
-    for node in range(len(facts)):
-        if facts[node, ROLE] != CLEAVAGE:
-            continue
-        prefix_da = mass_da[node, BY_ALL]
-        suffix_da = table[facts[node, HYPOTHESIS], _HYPOTHESIS_MASS] - WATER - prefix_da
-        charge = int(table[facts[node, HYPOTHESIS], _HYPOTHESIS_CHARGE])
-        mass_da[node, BY_SUFFIX] = mass_da[node, BY_PREFIX] = np.nan
-        weights, shift_da = 1e-9, 0.0
-        for ion in range(CLEAVAGE_IONS):
-            target = ion_mz(ion, prefix_da, suffix_da, charge)
-            window = window_da(peaks.tolerance_da, max(target, mz[facts[node, ORIGIN]]))
-            peak = find_peak(mz, grid, traits, target, window) if target else -1
-            if peak < 0:
-                if ion < 2 and not peaks.low_mz < target < peaks.high_mz:
-                    inputs[node, _PLACE + ion] = 1
-                continue
-            error_da = mz[peak] - target
-            near = closeness(error_da / window)
-            if ion >= MAIN_IONS:
-                at = _MINOR + 2 * (ion - MAIN_IONS)
-                inputs[node, at] = 0.3 + traits[peak, LEVEL]
-                inputs[node, at + 1] = near * (1 - traits[peak, IS_ISOTOPE])
-                continue
-            for trait in range(ROOT):
-                inputs[node, ion * _PER_MAIN + trait] = traits[peak, trait]
-            inputs[node, ion * _PER_MAIN + ROOT] = 1
-            inputs[node, ion * _PER_MAIN + ROOT + 1] = near
-            facts[node, ION_PEAKS + ion] = peak
-            error_da *= CHARGE[ion] if IS_PREFIX[ion] else -CHARGE[ion]
-            series = BY_PREFIX if IS_PREFIX[ion] else BY_SUFFIX
-            if math.isnan(mass_da[node, series]):
-                mass_da[node, series] = prefix_da + error_da
-            weight = traits[peak, ROOT] / CHARGE[ion] ** 2
-            weights, shift_da = weights + weight, shift_da + weight * error_da
-        mass_da[node, BY_ALL] += shift_da / weights
-
-
-@kernel
-def _describe_places(
-    peaks: Peaks, table: NDArray[np.float64], tables: Tables, nodes: Nodes, inputs: Matrix
-) -> None:
-    density, n_shifts, c_shifts = tables.density, tables.n_term.shift_da, tables.c_term.shift_da
-    mass_da, facts = nodes
-    for node in range(len(facts)):
-        total_da = table[facts[node, HYPOTHESIS], _HYPOTHESIS_MASS] - WATER
-        charge = table[facts[node, HYPOTHESIS], _HYPOTHESIS_CHARGE]
-        if facts[node, ROLE] == CLEAVAGE:
-            inputs[node, _PLACE + 2] = 2 * mass_da[node, BY_ALL] / total_da - 1
-            for side in range(2):
-                shifts = c_shifts if side else n_shifts
-                run_da = total_da - mass_da[node, BY_ALL] if side else mass_da[node, BY_ALL]
-                odds, at = _run_odds(density, tables.bin_da, shifts, run_da), _PLACE + 3 + 4 * side
-                inputs[node, at] = math.log(odds + _LEAST_DENSITY) / 4
-                inputs[node, at + 1] = min(run_da / 1000, 3.0) - 0.7
-                inputs[node, at + 2] = run_da - shifts[0] < 165
-                inputs[node, at + 3] = max(1 - abs(run_da - shifts[0] - 220) / 150, 0.0)
-        else:
-            inputs[node, _PLACE + 11 + (facts[node, ROLE] == SINK)] = 1
-        if facts[node, ROLE] == SOURCE:  # the first residue gives the tallest immonium ion
-            for residue in range(len(tables.mass_da)):
-                target = tables.mass_da[residue] + IMMONIUM_OFFSET_DA
-                window = window_da(peaks.tolerance_da, target)
-                peak = find_peak(peaks.mz, peaks.grid, peaks.traits, target, window)
-                if peak >= 0:
-                    inputs[node, _IMMONIUM + tables.classes[residue]] = peaks.traits[peak, LEVEL]
-        for column in range(CONTEXT):
-            inputs[node, _SETTING + column] = peaks.context[column]
-        inputs[node, _SETTING + CONTEXT] = charge == 1
-        inputs[node, _SETTING + CONTEXT + 1] = min(max(charge - 2, 0), 3)
-        inputs[node, _SETTING + CONTEXT + 2] = not tables.is_tryptic
-        inputs[node, _SETTING + CONTEXT + 3] = min(total_da / 1500, 3.0) - 1
+@inner_kernel
+def _best_ion(
+    mz: NDArray[np.float64],
+    grid: NDArray[np.uint16],
+    traits: Matrix,
+    tolerance_da: float,
+    prefix_da: float,
+    total_da: float,
+    charge: int,
+) -> tuple[int, float]:
+    """The best peak for a cleavage, or -1, and the prefix mass that it implies."""
+    best, best_merit, implied_da = -1, 0.0, prefix_da
+    for ion in _GROWING_IONS:
+        target = ion_mz(ion, prefix_da, total_da - prefix_da, charge)
+        window = window_da(tolerance_da, max(target, 700.0)) / (1 + 0.4 * (CHARGE[ion] - 1))
+        peak = find_peak(mz, grid, traits, target, window) if target else -1
+        if peak >= 0:
+            merit = traits[peak, RANK] * (1.1 - traits[peak, IS_ISOTOPE]) / CHARGE[ion]
+            if merit > best_merit:
+                best, best_merit = peak, merit
+                implied_da = _implied_prefix_da(mz[peak], ion, total_da)
+    return best, implied_da
 
 
 @kernel
 def sift_nodes(nodes: Nodes, logits: Matrix, table: NDArray[np.float64]) -> NDArray[np.int64]:
-    """The termini and the likeliest cleavages of each hypothesis, in the graph's order."""
+    """The likeliest nodes in the graph's order: by hypothesis, then role, then mass.
+
+    Marks the very likeliest as strong.
+    """
     mass_da, facts = nodes
     keys, chosen = np.empty(len(facts)), np.empty(len(facts), np.int64)
     for node in range(len(facts)):
-        keys[node] = -logits[node, 0] if facts[node, ROLE] == CLEAVAGE else -np.inf
+        keys[node] = logits[node, 0] if facts[node, ROLE] == CLEAVAGE else np.inf
     taken, count = np.zeros(len(table), np.int64), 0
     places = np.empty(len(facts))
-    for node in np.argsort(keys):
+    for node in descending(keys):
         hypothesis, role = facts[node, HYPOTHESIS], facts[node, ROLE]
+        facts[node, IS_STRONG] = True
         if role == CLEAVAGE:
             taken[hypothesis] += 1
-            per_residue = taken[hypothesis] * 110 / (table[hypothesis, _HYPOTHESIS_MASS] + 500)
-            is_likely = logits[node, 0] > _LEAST_LOGIT - 0.3 * table[hypothesis, _HYPOTHESIS_ODDS]
+            per_residue = taken[hypothesis] * 110 / (table[hypothesis, _MASS] + 500)
+            is_likely = logits[node, 0] > _LEAST_LOGIT - 0.5 * table[hypothesis, _LOG_ODDS]
             if per_residue > (_MOST_PER_RESIDUE if is_likely else _FEWEST_PER_RESIDUE):
                 continue
-        chosen[count], places[count] = node, 1e5 * (3 * hypothesis + role) + mass_da[node, BY_ALL]
+            facts[node, IS_STRONG] = per_residue <= _STRONG_PER_RESIDUE
+        chosen[count], places[count] = node, -1e5 * (3 * hypothesis + role) - mass_da[node, BY_ALL]
         count += 1
-    order = np.argsort(places[:count])
+    order = descending(places[:count])
     for at in range(count):
         order[at] = chosen[order[at]]
     return order

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.denovo.learned.graph import Graph, build_graph
 from audens.denovo.learned.hypotheses import likeliest_hypotheses, weigh_hypotheses
 from audens.denovo.learned.search import (
     C_FORM,
@@ -13,35 +12,21 @@ from audens.denovo.learned.search import (
     N_FORM,
     PEPTIDE_CHARGE,
     Proposals,
-    best_peptides,
 )
 from audens.denovo.learned.vocabulary import Tables
-from audens.kernels import kernel
+from audens.kernels import inline_kernel, kernel
 from audens.scoring.candidates import Candidates
 from audens.scoring.layers import Network, run
 from audens.scoring.peaks import Peaks
 
 
+@inline_kernel
 def choose_hypotheses(
     peaks: Peaks, listed: NDArray[np.float64], tables: Tables, network: Network
 ) -> NDArray[np.float64]:
     """The listed hypotheses that deserve a graph."""
     table, inputs = weigh_hypotheses(peaks, listed, tables.is_tryptic)
     return likeliest_hypotheses(table, run(network, inputs))
-
-
-def propose(
-    peaks: Peaks,
-    table: NDArray[np.float64],
-    tables: Tables,
-    sieve: Network,
-    network: Network,
-    most: int,
-    reach: float,
-) -> tuple[Graph, Proposals]:
-    """The graph of these hypotheses and its best peptides."""
-    graph = build_graph(peaks, table, tables, sieve, network)
-    return graph, best_peptides(graph, table, tables, most, reach)
 
 
 @kernel

@@ -16,8 +16,9 @@ from audens.chemistry.masses import WATER
 from audens.denovo.learned.graph import LONG_EDGE, Graph
 from audens.denovo.learned.hypotheses import CHARGE, HIGH, LOW
 from audens.denovo.learned.nodes import BY_ALL, CLEAVAGE, HYPOTHESIS, ORIGIN, ROLE, SINK, SOURCE
-from audens.denovo.learned.vocabulary import BINS_PER_TOLERANCE, Tables, long_fill_odds
+from audens.denovo.learned.vocabulary import BINS_PER_TOLERANCE, Fills, Tables, long_fill_odds
 from audens.kernels import kernel
+from audens.scoring.compiling import as_int64, inner_kernel
 
 LONGEST_PEPTIDE = 100
 # The columns of `Proposals.facts`.
@@ -25,7 +26,8 @@ LENGTH, PEPTIDE_CHARGE, N_FORM, C_FORM = range(4)
 
 _REUSE_COST = 3.0  # for reading one peak as both a b and a y ion
 _MOST_OPTIONS = 48
-_MOST_STATES = 4000
+_MOST_STATES = 2500
+_HASH_SLOTS = 4096
 _NODE, _PARENT, _FILL, _HASH = range(4)
 _SCORE, _MASS = range(2)
 
@@ -41,13 +43,13 @@ class Proposals(NamedTuple):
 class _Options(NamedTuple):
     """For each node its best ways on, best first; listed when the search first gets there."""
 
-    count: NDArray[np.int64]
+    size: NDArray[np.int64]
     target: NDArray[np.int64]
-    fill: NDArray[np.int64]  # a short fill, or the complement (~) of a long one
+    fill: NDArray[np.int64]
     bound: NDArray[np.float64]  # the best score from the node to a sink by this option
 
 
-@kernel
+@inner_kernel
 def _best_onward(graph: Graph, tables: Tables) -> NDArray[np.float64]:
     """best[u] = max over edges (u, v) of score + best[v], with the best fill for a long edge."""
     mass_da, facts = graph.nodes
@@ -65,7 +67,7 @@ def _best_onward(graph: Graph, tables: Tables) -> NDArray[np.float64]:
     return best
 
 
-@kernel
+@inner_kernel
 def _offer(options: _Options, u: int, v: int, fill: int, bound: float) -> None:
     """Insert an option in its place, dropping the worst if the list is full."""
     count, targets, fills, bounds = options
@@ -80,55 +82,51 @@ def _offer(options: _Options, u: int, v: int, fill: int, bound: float) -> None:
     targets[u, at], fills[u, at], bounds[u, at] = v, fill, bound
 
 
-@kernel
+@inner_kernel
 def _list_options(
     graph: Graph, tables: Tables, best: NDArray[np.float64], u: int, reach: float, options: _Options
 ) -> None:
     mass_da, facts = graph.nodes
-    long, floor = tables.long, best[u] - reach
-    options.count[u] = 0
+    long, floor = tables.fills, best[u] - reach
+    # A long edge's score takes the best terminus for granted.
+    n_priors, c_priors = tables.n_term.priors, tables.c_term.priors
+    best_n_prior, best_c_prior = n_priors.max(), c_priors.max()
+    options.size[u] = 0
     for edge in range(graph.first_edge[u], graph.first_edge[u + 1]):
         v = graph.target[edge]
         bound = graph.score[edge] + best[v]
         if bound <= floor:
             continue
         if graph.fill[edge] != LONG_EDGE:
-            _offer(options, u, v, np.int64(graph.fill[edge]), bound)
+            _offer(options, u, v, as_int64(graph.fill[edge]), bound)
             continue
         gap_da = mass_da[v, BY_ALL] - mass_da[u, BY_ALL]
         at = int(gap_da / tables.bin_da)
-        fill, rest = np.int64(long.first[at]), bound - tables.long_odds[at, 0]
+        fill, rest = as_int64(long.first_long[at]), bound - tables.long_odds[at, 0]
         if rest + tables.long_odds[at, 1] <= floor:
             continue
         while long.mass_da[fill] < gap_da + BINS_PER_TOLERANCE * tables.bin_da:
             error_da = long.mass_da[fill] - gap_da
             bound = rest + long_fill_odds(long.log_share[fill], error_da, tables.bin_da)
             if facts[u, ROLE] == SOURCE:
-                bound += _relative(tables.n_term.priors, facts[u, ORIGIN], long.residues[fill, 0])
+                bound += n_priors[facts[u, ORIGIN], long.residues[fill, 0]] - best_n_prior
             if facts[v, ROLE] == SINK:
                 last = long.residues[fill, long.length[fill] - 1]
-                bound += _relative(tables.c_term.priors, facts[v, ORIGIN], last)
+                bound += c_priors[facts[v, ORIGIN], last] - best_c_prior
             if bound > floor:
-                _offer(options, u, v, ~fill, bound)
+                _offer(options, u, v, fill, bound)
             fill += 1
 
 
 @kernel
-def _relative(priors: NDArray[np.float64], form: int, residue: int) -> float:
-    """A terminus's prior against the best one, which a long edge's score takes for granted."""
-    best = -np.inf
-    for other in range(len(priors)):
-        for at in range(priors.shape[1]):
-            best = max(best, priors[other, at])
-    return priors[form, residue] - best
-
-
-@kernel
 def best_peptides(
-    graph: Graph, table: NDArray[np.float64], tables: Tables, most: int, reach: float
+    graph: Graph, table: NDArray[np.float64], tables: Tables, most: int, reach: float, fewest: int
 ) -> Proposals:
-    """Up to `most` distinct peptides that fit a hypothesis and score within `reach` of the best."""
-    mass_da, facts = graph.nodes
+    """Up to `most` distinct peptides that fit a hypothesis.
+
+    Beyond the `fewest` wanted, only those that score within `reach` of the best.
+    """
+    (mass_da, facts), fills = graph.nodes, tables.fills
     best, shape = _best_onward(graph, tables), (len(facts), _MOST_OPTIONS)
     options = _Options(
         np.full(len(facts), -1),
@@ -138,7 +136,7 @@ def best_peptides(
     )
     # A state is a path from a source. The heap holds (-bound, state, its next option).
     states, values = np.empty((_MOST_STATES, 4), np.int64), np.empty((_MOST_STATES, 2))
-    heap, seen, count = [(np.inf, 0, 0)], {0}, 0
+    heap, seen, count = [(np.inf, 0, 0)], np.zeros(_HASH_SLOTS, np.int64), as_int64(0)
     for u in range(len(facts)):
         if graph.entry[u] + best[u] > -np.inf:
             states[count, _NODE], states[count, _PARENT], states[count, _HASH] = (
@@ -152,24 +150,25 @@ def best_peptides(
     found = Proposals(
         np.empty((most, LONGEST_PEPTIDE), np.int16), np.empty((most, 4), np.int64), np.empty(most)
     )
-    done, floor = 0, -np.inf
+    done, floor = as_int64(0), -np.inf
     for _ in range(3 * _MOST_STATES):
-        if done == most or count == _MOST_STATES or -heap[0][0] <= floor:
+        if done == most or count == _MOST_STATES or len(heap) == 1:
+            break
+        if done >= fewest and -heap[0][0] <= floor:
             break
         _, state, option = heapq.heappop(heap)
         u = states[state, _NODE]
-        if options.count[u] < 0:
-            _list_options(graph, tables, best, u, reach + 2, options)
-        if option >= options.count[u]:
+        if options.size[u] < 0:
+            _list_options(graph, tables, best, u, reach + 4, options)
+        if option >= options.size[u]:
             continue
-        if option + 1 < options.count[u]:
+        if option + 1 < options.size[u]:
             bound = values[state, _SCORE] + options.bound[u, option + 1]
             heapq.heappush(heap, (-bound, state, option + 1))
         v, fill = options.target[u, option], options.fill[u, option]
-        fills, row = (tables.short, fill) if fill >= 0 else (tables.long, ~fill)
-        prefix_da, code = values[state, _MASS] + fills.mass_da[row], states[state, _HASH]
-        for at in range(fills.length[row]):
-            code = code * 1_000_003 + fills.residues[row, at] + 1
+        prefix_da, code = values[state, _MASS] + fills.mass_da[fill], states[state, _HASH]
+        for at in range(fills.length[fill]):
+            code = code * 1_000_003 + fills.residues[fill, at] + 1
         if facts[v, ROLE] == SINK:
             code = code * 1_000_003 - v
             peptide_da = prefix_da + tables.c_term.shift_da[facts[v, ORIGIN]] + WATER
@@ -178,9 +177,8 @@ def best_peptides(
             )
         else:
             fits = abs(prefix_da - mass_da[v, BY_ALL]) < _drift_da(tables.bin_da, prefix_da)
-        if not fits or code in seen:
+        if not fits or not _is_new(seen, code):
             continue
-        seen.add(code)
         score = values[state, _SCORE] + options.bound[u, option] - best[v]
         score -= _REUSE_COST * _is_reused(facts, states, state, v)
         states[count, _NODE], states[count, _PARENT] = v, state
@@ -188,20 +186,30 @@ def best_peptides(
         values[count, _SCORE], values[count, _MASS] = score, prefix_da
         if facts[v, ROLE] != SINK:
             heapq.heappush(heap, (-score - best[v], count, 0))
-        elif _spell(facts, table, tables, states, count, found, done):
+        elif _spell(facts, table, fills, states, count, found, done):
             found.scores[done], floor = score, max(floor, score - reach)
             done += 1
         count += 1
     return Proposals(found.residues[:done], found.facts[:done], found.scores[:done])
 
 
-@kernel
+@inner_kernel
+def _is_new(seen: NDArray[np.int64], code: int) -> bool:
+    """Enter a prefix's hash in an open table. Another path to a known prefix is a worse one."""
+    slot = (code * 0x2545F4914F6CDD1D >> 40) % _HASH_SLOTS
+    while seen[slot] and seen[slot] != code:
+        slot = (slot + 1) % _HASH_SLOTS
+    is_new, seen[slot] = seen[slot] != code, code
+    return is_new
+
+
+@inner_kernel
 def _drift_da(bin_da: float, prefix_da: float) -> float:
-    """How far a path's exact mass may stray from a node, whose own mass may rest on the precursor."""
+    """How far a path's exact mass may stray from a node's, which may rest on the precursor."""
     return min(1.5 * BINS_PER_TOLERANCE * bin_da + 1e-5 * prefix_da, 0.7)
 
 
-@kernel
+@inner_kernel
 def _is_reused(facts: NDArray[np.int64], states: NDArray[np.int64], state: int, v: int) -> bool:
     while facts[v, ROLE] == CLEAVAGE and states[state, _PARENT] >= 0:
         if facts[states[state, _NODE], ORIGIN] == facts[v, ORIGIN]:
@@ -210,11 +218,11 @@ def _is_reused(facts: NDArray[np.int64], states: NDArray[np.int64], state: int, 
     return False
 
 
-@kernel
+@inner_kernel
 def _spell(
     facts: NDArray[np.int64],
     table: NDArray[np.float64],
-    tables: Tables,
+    fills: Fills,
     states: NDArray[np.int64],
     state: int,
     found: Proposals,
@@ -224,11 +232,10 @@ def _spell(
     residues, sink, length = found.residues[into], states[state, _NODE], 0
     while states[state, _PARENT] >= 0:
         fill = states[state, _FILL]
-        fills, row = (tables.short, fill) if fill >= 0 else (tables.long, ~fill)
-        if length + fills.length[row] > LONGEST_PEPTIDE:
+        if length + fills.length[fill] > LONGEST_PEPTIDE:
             return False
-        for at in range(fills.length[row] - 1, -1, -1):
-            residues[length] = fills.residues[row, at]
+        for at in range(fills.length[fill] - 1, -1, -1):
+            residues[length] = fills.residues[fill, at]
             length += 1
         state = states[state, _PARENT]
     for at in range(length // 2):

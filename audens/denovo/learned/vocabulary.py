@@ -33,13 +33,17 @@ _OXIDISED_SHARE = 0.3
 
 
 class Fills(NamedTuple):
-    """Runs of residues, lightest first."""
+    """The short fills (one or two residues), then the long ones; each lightest first.
+
+    Both parts end with a sentinel of infinite mass.
+    """
 
     mass_da: NDArray[np.float64]
     log_share: NDArray[np.float64]
     length: NDArray[np.int64]
     residues: NDArray[np.int16]
-    first: NDArray[np.int32]  # for each mass bin, the first fill within tolerance of it
+    first_short: NDArray[np.int32]  # for each mass bin, the first fill within tolerance of it
+    first_long: NDArray[np.int32]
 
 
 class Termini(NamedTuple):
@@ -56,8 +60,7 @@ class Tables(NamedTuple):
     classes: NDArray[np.int64]
     priors: NDArray[np.float64]
     log_share: NDArray[np.float64]
-    short: Fills  # one or two residues
-    long: Fills
+    fills: Fills
     long_odds: NDArray[np.float32]  # for each mass bin: of all long fills, and of the best one
     density: NDArray[np.float32]  # for each mass bin, its odds of being a run of residues
     n_term: Termini
@@ -108,11 +111,10 @@ def build_vocabulary(
 @lru_cache(maxsize=64)
 def _mass_tables(
     masses_da: tuple[float, ...], shares: tuple[float, ...], bin_da: float
-) -> tuple[Fills, Fills, NDArray[np.float32], NDArray[np.float32]]:
+) -> tuple[Fills, NDArray[np.float32], NDArray[np.float32]]:
     arrays = np.array(masses_da), np.array(shares)
-    levels = _runs(*arrays, 2 * bin_da)
-    short, long = _fills(levels[:2], bin_da), _fills(levels[2:], bin_da)
-    return short, long, _long_odds(long, bin_da), _density(*arrays, bin_da)
+    fills = _fills(_runs(*arrays, 2 * bin_da), bin_da)
+    return fills, _long_odds(fills, bin_da), _density(*arrays, bin_da)
 
 
 _Level = tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.int16]]
@@ -166,13 +168,19 @@ def _extend(
 
 
 def _fills(levels: list[_Level], bin_da: float) -> Fills:
-    mass_da, shares, residues = (np.concatenate(column) for column in zip(*levels, strict=True))
-    order = np.argsort(mass_da, kind="stable")
-    mass_da, residues = mass_da[order], residues[order]
-    bins = np.arange(int(mass_da[-1] / bin_da) + BINS_PER_TOLERANCE + 2)
-    first = np.searchsorted(mass_da, (bins - BINS_PER_TOLERANCE) * bin_da).astype(np.int32)
+    sentinel = np.full(1, np.inf), np.ones(1), np.full((1, LONGEST_FILL), -1, np.int16)
+    parts, firsts, count = [], [], 0
+    for part in (levels[:2], levels[2:]):
+        mass_da, shares, residues = map(np.concatenate, zip(*part, sentinel, strict=True))
+        order = np.argsort(mass_da, kind="stable")
+        bins = np.arange(int(mass_da[order[-2]] / bin_da) + BINS_PER_TOLERANCE + 2)
+        first = np.searchsorted(mass_da[order], (bins - BINS_PER_TOLERANCE) * bin_da)
+        firsts.append((first + count).astype(np.int32))
+        parts.append((mass_da[order], shares[order], residues[order]))
+        count += len(order)
+    mass_da, shares, residues = map(np.concatenate, zip(*parts, strict=True))
     length = (residues >= 0).sum(axis=1, dtype=np.int64)
-    return Fills(np.append(mass_da, np.inf), np.log(shares[order]), length, residues, first)
+    return Fills(mass_da, np.log(shares), length, residues, *firsts)
 
 
 @inline_kernel
@@ -183,9 +191,9 @@ def long_fill_odds(log_share: float, error_da: float, bin_da: float) -> float:
 
 @kernel
 def _long_odds(fills: Fills, bin_da: float) -> NDArray[np.float32]:
-    odds = np.full((len(fills.first), 2), -np.inf, np.float32)
+    odds = np.full((len(fills.first_long), 2), -np.inf, np.float32)
     for at in range(len(odds)):
-        gap_da, fill, total = (at + 0.5) * bin_da, fills.first[at], 0.0
+        gap_da, fill, total = (at + 0.5) * bin_da, fills.first_long[at], 0.0
         while fills.mass_da[fill] < gap_da + BINS_PER_TOLERANCE * bin_da:
             one = long_fill_odds(fills.log_share[fill], fills.mass_da[fill] - gap_da, bin_da)
             total += math.exp(one)

@@ -14,13 +14,14 @@ from audens.chemistry.masses import ISOTOPE_STEP, mass_to_mz
 from audens.chemistry.tolerance import Tolerance
 from audens.denovo.learned.training.examples import Example, draw_weights
 from audens.scoring.peaks import COARSE_TOLERANCE_DA, fragment_tolerance_da
-from audens.scoring.precursors import WIDE_TOLERANCE_DA
+from audens.scoring.precursors import ISOTOPE_ERRORS, WIDE_TOLERANCE_DA
 from audens.spectra.instrument import INSTRUMENTS, Instrument
 from audens.spectra.spectrum import Spectrum
 
 Floats = NDArray[np.float64]
 
 _TOF_TOLERANCES_DA = (0.03, 0.04, 0.06, 0.08, 0.11, 0.11, 0.16)
+_ISOTOPE_ERROR_RATES = (0.006, 0.951, 0.035, 0.008)
 
 
 def variations(
@@ -33,7 +34,7 @@ def variations(
         spots = (np.arange(len(examples)) + rng.random()) / len(examples)
         drawn = np.searchsorted(np.cumsum(weights), spots).clip(max=len(examples) - 1)
         for at in rng.permutation(drawn):
-            other = examples[rng.integers(len(examples))]
+            other = examples[int(rng.integers(len(examples)))]
             yield examples[at] if rng.random() < unvaried else vary(examples[at], other, rng)
 
 
@@ -121,7 +122,5 @@ def _vary_precursor(
         spread = rng.choice((0.02, 0.15, 0.3)) if is_changed else rng.uniform(0.02, 0.15)
         excess_da += rng.normal(0, spread * tolerance_da)
         if abs(excess_da) < 0.5:
-            excess_da += ISOTOPE_STEP * ((chance := rng.random()) < 0.04) + ISOTOPE_STEP * (
-                chance < 0.008
-            )
+            excess_da += ISOTOPE_STEP * rng.choice(ISOTOPE_ERRORS, p=_ISOTOPE_ERROR_RATES)
     return instrument, mass_to_mz(mass_da + excess_da, charge)

@@ -19,6 +19,7 @@ from audens.denovo.learned.confidence import (
     RESIDUE_INPUTS,
     with_residues,
 )
+from audens.denovo.learned.proposals import as_candidates
 from audens.denovo.learned.reading import read_spectrum
 from audens.denovo.learned.training.augmentation import variations
 from audens.denovo.learned.training.examples import Example
@@ -55,7 +56,7 @@ def observe(example: Example, model: Model) -> Outcome | None:
     reading = read_spectrum(example.spectrum, example.instrument, example.tables, model, top=2)
     if reading is None:
         return None
-    starts, step_da = reading.candidates.starts, reading.candidates.step_da
+    starts, step_da = as_candidates(reading.proposals, example.tables)[:2]
     true_da = example.peptide.step_masses()
     right = [
         agreeing(step_da[starts[at] : starts[at + 1]], true_da)[:, 0] for at in reading.order[:2]
@@ -95,7 +96,7 @@ def _spoiled(example: Example, other: Example, rng: Generator) -> Example:
         precursor_mz = rng.uniform(250, 900) if rng.random() < 0.5 else precursor_mz
     elif chance < 0.6:  # chemical noise: masses of peptide matter, but no ladder
         mz = mz + 1.0005 * rng.integers(-20, 21, len(mz))
-        precursor_mz -= 1.0005 * rng.integers(precursor_mz / 2)
+        precursor_mz -= 1.0005 * rng.integers(int(precursor_mz / 2))
     elif chance < 0.8:
         precursor_mz = other.spectrum.precursor_mz
     else:  # a modification that the user did not ask for

@@ -12,24 +12,25 @@ import numpy as np
 from audens.chemistry.alphabet import sequencing_alphabet
 from audens.chemistry.enzymes import ENZYMES, Enzyme
 from audens.chemistry.masses import STANDARD_LETTERS, neutral_mass
-from audens.chemistry.modifications import ModificationRule, Modifications
-from audens.chemistry.peptide import Peptide, Residue
+from audens.chemistry.modifications import ModificationRule, Modifications, resolve_modification
+from audens.chemistry.peptide import Peptide, Residue, total_shift
 from audens.denovo.detection import detect_instrument
+from audens.denovo.learned.search import LONGEST_PEPTIDE, Proposals
 from audens.denovo.learned.vocabulary import Tables, build_vocabulary
-from audens.scoring.candidates import Candidates, Encoder
 from audens.scoring.peaks import fragment_tolerance_da
 from audens.spectra.instrument import Instrument
 from audens.spectra.spectrum import MAX_CHARGE, Spectrum
 
 Labelled = Sequence[tuple[Spectrum, Peptide]]
 
+_DEAMIDATED = resolve_modification("Deamidated")
 _LENGTHS = range(5, 41)
 _FIXED_SHARE = 0.7  # a modification on this share of its sites is taken as fixed
 
 
 @dataclass(frozen=True, slots=True)
 class Example:
-    """A mass-corrected spectrum, its peptide, and the settings that a user would sequence it with."""
+    """A mass-corrected spectrum, its peptide, and the settings to sequence it with."""
 
     spectrum: Spectrum
     peptide: Peptide
@@ -45,12 +46,25 @@ class Example:
         return build_vocabulary(self.modifications, self.enzyme, tolerance_da).tables
 
     @property
-    def truth(self) -> Candidates:
-        return Encoder(self.enzyme, self.modifications).encode([(self.peptide, self.charge)])
+    def truth(self) -> Proposals:
+        """The peptide as the search would propose it."""
+        tables, peptide = self.tables, self.peptide
+        masses_da = np.array([each.mass_da for each in peptide.residues])
+        residues = np.zeros((1, LONGEST_PEPTIDE), np.int16)
+        residues[0, : len(peptide)] = np.abs(masses_da[:, None] - tables.mass_da).argmin(axis=1)
+        n_form = np.abs(tables.n_term.shift_da - total_shift(peptide.n_term)).argmin()
+        c_form = np.abs(tables.c_term.shift_da - total_shift(peptide.c_term)).argmin()
+        facts = np.array([[len(peptide), self.charge, n_form, c_form]], np.int64)
+        return Proposals(residues, facts, np.zeros(1))
 
     @property
     def sequence(self) -> str:
         return self.peptide.letters.replace("I", "L")
+
+    @property
+    def fold(self) -> int:
+        """Which of two halves of the peptides this one belongs to."""
+        return zlib.crc32(self.sequence.encode()) >> 20 & 1
 
     def is_held_out(self, share: float) -> bool:
         """Decided by the sequence alone, so no peptide is on both sides."""
@@ -65,7 +79,7 @@ def make_examples(
 ) -> list[Example]:
     """The usable pairs of one run. What is not given is worked out from them."""
     pairs = [
-        (spectrum, _plain(peptide))
+        (spectrum, _plain(_without_false_deamidation(peptide, spectrum.precursor_mz)))
         for spectrum, peptide in labelled
         if not spectrum.skip_reason
         and len(peptide) in _LENGTHS
@@ -86,6 +100,18 @@ def make_examples(
             rules = _rules_for(peptide, fixed)
             examples.append(Example(corrected, peptide, charge, instrument, enzyme, rules, source))
     return examples
+
+
+def _without_false_deamidation(peptide: Peptide, precursor_mz: float) -> Peptide:
+    """A search that allows isotope errors adds deamidations that the precursor contradicts."""
+    charge = round(peptide.mass_da / precursor_mz)
+    places = [at for at, each in enumerate(peptide.residues) if _DEAMIDATED in each.modifications]
+    excess_da = neutral_mass(precursor_mz, charge) - peptide.mass_da
+    if len(places) != 1 or abs(excess_da + _DEAMIDATED.mass_da) > 0.06:
+        return peptide
+    residues = list(peptide.residues)
+    residues[places[0]] = Residue(residues[places[0]].letter)
+    return replace(peptide, residues=tuple(residues))
 
 
 def _plain(peptide: Peptide) -> Peptide:
@@ -118,9 +144,10 @@ def _rules_for(peptide: Peptide, fixed: tuple[ModificationRule, ...]) -> Modific
     """The run's fixed rules that this peptide obeys, and its other modifications as variable."""
     counts = Counter(_rules_of(peptide))
     obeyed = tuple(
-        rule for rule in fixed if counts[rule] == (peptide.letters.count(rule.letters or "?"))
-        or (rule.terminus and counts[rule])
-    )  # fmt: skip
+        rule
+        for rule in fixed
+        if counts[rule] == (peptide.letters.count(rule.letters) if rule.letters else 1)
+    )
     variable = {*Modifications().variable, *counts}.difference(obeyed)
     return Modifications(obeyed, tuple(sorted(variable, key=str)))
 

@@ -34,18 +34,17 @@ from audens.denovo.learned.graph import (
     sum_paths,
 )
 from audens.denovo.learned.hypotheses import list_hypotheses
+from audens.denovo.learned.node_inputs import NODE_INPUTS, SUPPORT, suggest_nodes
 from audens.denovo.learned.nodes import (
     BY_ALL,
     CLEAVAGE,
     HYPOTHESIS,
-    NODE_INPUTS,
     ORIGIN,
     ROLE,
     SINK,
     SOURCE,
     Nodes,
     sift_nodes,
-    suggest_nodes,
 )
 from audens.denovo.learned.proposals import choose_hypotheses
 from audens.denovo.learned.training.examples import Example
@@ -92,7 +91,7 @@ def _study(
     listed = list_hypotheses(example.spectrum, example.instrument)
     table = choose_hypotheses(peaks, listed, tables, precursor)
     right = is_right(table, example)
-    nodes, inputs = suggest_nodes(peaks, table, tables)
+    nodes, inputs = suggest_nodes(peaks, table, tables, sieve)
     kept = sift_nodes(nodes, run(sieve, inputs), table)
     terms = run(node, inputs[kept])
     graph = connect(Nodes(nodes.mass_da[kept], nodes.facts[kept]), terms, table, tables)
@@ -102,7 +101,9 @@ def _study(
     loss, gradient = graph_loss(graph, terms, tables, places[kept], residues)
     # The sieve judges a node as if its hypothesis were right.
     judged, moved = right[nodes.facts[:, HYPOTHESIS]], gradient.any(axis=1)
-    return loss, inputs[judged], places[judged] >= 0, inputs[kept[moved]], gradient[moved]
+    sieve_inputs = inputs[judged]
+    sieve_inputs[::3, SUPPORT:] = 0  # it also judges the seeds, which have no support yet
+    return loss, sieve_inputs, places[judged] >= 0, inputs[kept[moved]], gradient[moved]
 
 
 def true_places(nodes: Nodes, is_right: NDArray[np.bool_], example: Example) -> NDArray[np.int64]:
@@ -147,7 +148,7 @@ def _true_scores(
     graph: Graph, tables: Tables, places: NDArray[np.int64], residues: NDArray[np.int64]
 ) -> NDArray[np.float32]:
     """The scores of the edges that agree with the peptide, and -inf for the others."""
-    short, mass_da = tables.short, graph.nodes.mass_da
+    short, mass_da = tables.fills, graph.nodes.mass_da
     scores = np.full(len(graph.score), -np.inf, np.float32)
     for u in range(len(places)):
         for edge in range(graph.first_edge[u], graph.first_edge[u + 1] * (places[u] >= 0)):
@@ -181,7 +182,7 @@ def _add_gradient(
     gradient: Matrix,
 ) -> None:
     """The mirror image of `connect`: each term gets the probability of the edges that use it."""
-    short, classes, mass_da = tables.short, tables.classes, graph.nodes.mass_da
+    short, classes, mass_da = tables.fills, tables.classes, graph.nodes.mass_da
     tolerance_da = BINS_PER_TOLERANCE * tables.bin_da
     for u in range(len(terms)):
         for edge in range(graph.first_edge[u], graph.first_edge[u + 1]):

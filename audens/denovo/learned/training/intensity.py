@@ -12,6 +12,7 @@ from torch import Tensor
 
 from audens.denovo.learned.training.examples import Example
 from audens.denovo.learned.training.fitting import Layers, forward, new_network, stacked
+from audens.scoring.candidates import Encoder
 from audens.scoring.intensities import INTENSITY_INPUTS, intensity_inputs
 from audens.scoring.ions import IMPOSSIBLE, IONS, MAIN_IONS, match_ions
 from audens.scoring.layers import Matrix
@@ -20,7 +21,7 @@ from audens.scoring.peaks import ROOT, prepare_peaks
 Rows = tuple[Matrix, Matrix]  # the inputs, and each ion's share or -1 where it is not known
 
 _BATCH = 64
-_USUAL_SCAN = {"low_mz": 140.0, "high_mz": 1700.0}
+_USUAL_SCAN_MZ = 140.0, 1700.0
 
 
 def new_layers(rng: Generator) -> list[Matrix]:
@@ -30,12 +31,15 @@ def new_layers(rng: Generator) -> list[Matrix]:
 
 def observed_rows(example: Example, is_complete: bool = True) -> Rows:
     """The rows for one spectrum, which may have kept only its matched peaks."""
-    peaks, truth = prepare_peaks(example.spectrum, example.instrument), example.truth
+    peaks = prepare_peaks(example.spectrum, example.instrument)
+    truth = Encoder(example.enzyme, example.modifications).encode(
+        [(example.peptide, example.charge)]
+    )
     if not is_complete:
         # Such a peak list says nothing of the instrument; a value that never occurs marks it.
         context = np.zeros_like(peaks.context)
         context[:2], context[10] = peaks.context[:2], -1
-        peaks = peaks._replace(context=context, **_USUAL_SCAN)
+        peaks = peaks._replace(context=context, low_mz=_USUAL_SCAN_MZ[0], high_mz=_USUAL_SCAN_MZ[1])
     matched = match_ions(peaks, truth).peak
     roots = np.where(matched >= 0, peaks.traits[matched.clip(0), ROOT], np.float32(0))
     roots[matched == IMPOSSIBLE] = -1

@@ -12,10 +12,14 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from torch import Tensor
 
+from audens.denovo.learned.graph import build_graph
 from audens.denovo.learned.hypotheses import list_hypotheses
-from audens.denovo.learned.proposals import as_candidates, choose_hypotheses, propose
+from audens.denovo.learned.proposals import as_candidates, choose_hypotheses
+from audens.denovo.learned.search import LENGTH, Proposals, best_peptides
 from audens.denovo.learned.training.examples import Example
 from audens.denovo.learned.training.fitting import Layers, linear, new_layer, runnable, stacked
+from audens.denovo.learned.training.mutation import mutant
+from audens.denovo.learned.variants import add_variants
 from audens.kernels import kernel
 from audens.scoring import ranking as scoring
 from audens.scoring.candidates import Candidates
@@ -25,11 +29,13 @@ from audens.scoring.peaks import prepare_peaks
 from audens.scoring.precursors import fits_precursor
 
 _BATCH = 32
-_PROPOSALS, _REACH = 28, 11.0
-_POOL = 1500
+_PROPOSALS, _REACH, _VARIANTS = 18, 9.0, 8
+_MUTANT_SHARE = 0.6
+# A shuffled rival stands for this many others, in natural logarithms: one near, one far.
+_SHUFFLED_LOG_COUNTS = (2.0, 9.0)
 _DRAW_SHARE = 0.05
 _SAME_DA = 0.003
-_UNPROPOSED_WEIGHT = 0.3  # its true rivals are mostly missing, which would flatter such peptides
+_UNPROPOSED_WEIGHT = 0.25  # its true rivals are mostly missing, which would flatter such peptides
 
 
 class Contest(NamedTuple):
@@ -66,17 +72,17 @@ def rank(layers: Layers, rows: Tensor, facts: Tensor, lengths: NDArray[np.int64]
 
 
 def contests(
-    stream: Iterator[Example], networks: Mapping[str, Network], rng: Generator
+    stream: Iterator[Example],
+    networks: Mapping[str, Network],
+    intensity_by_fold: Sequence[Network],
+    rng: Generator,
 ) -> Iterator[Contest]:
-    """Endless contests. Making one costs more than learning from it, so each returns later."""
-    pool: list[Contest] = []
+    """Endless contests, many of them for mutants."""
     for example in stream:
         precursor_mz, mass_da = example.spectrum.precursor_mz, example.peptide.mass_da
         if fits_precursor(mass_da, precursor_mz, example.charge, example.instrument):
-            pool.append(_contest(example, networks, rng))
-            yield pool[-1]
-            if len(pool) > _POOL:
-                yield pool.pop(rng.integers(len(pool)))
+            shown = mutant(example, rng) if rng.random() < _MUTANT_SHARE else example
+            yield _contest(shown, networks, intensity_by_fold[example.fold], rng)
 
 
 def batch_loss(layers: Layers, stream: Iterator[Contest], rng: Generator) -> Tensor:
@@ -108,25 +114,30 @@ def batch_loss(layers: Layers, stream: Iterator[Contest], rng: Generator) -> Ten
     return (surrogate - surrogate.detach() + loss) / _BATCH
 
 
-def _contest(example: Example, networks: Mapping[str, Network], rng: Generator) -> Contest:
-    spectrum, tables, truth = example.spectrum, example.tables, example.truth
+def _contest(
+    example: Example, networks: Mapping[str, Network], intensity: Network, rng: Generator
+) -> Contest:
+    spectrum, tables = example.spectrum, example.tables
     peaks = prepare_peaks(spectrum, example.instrument)
     listed = list_hypotheses(spectrum, example.instrument)
     table = choose_hypotheses(peaks, listed, tables, networks["precursor"])
-    _, proposals = propose(
-        peaks, table, tables, networks["sieve"], networks["node"], _PROPOSALS, _REACH
+    graph = build_graph(peaks, table, tables, networks["sieve"], networks["node"])
+    proposed = best_peptides(graph, table, tables, _PROPOSALS, _REACH, 1)
+    truth = example.truth
+    lists = truth, *_shuffled(truth, rng), proposed
+    entrants = Proposals(
+        *(np.concatenate([getattr(each, name) for each in lists]) for name in Proposals._fields)
     )
-    proposed, shuffled = as_candidates(proposals, tables), _shuffled(truth, rng)
-    is_true = same_peptide(proposed, truth.step_da, _SAME_DA)
-    candidates = _joined([truth, shuffled, proposed])
-    priors = candidates.priors
-    priors[2:][is_true] = -np.inf
-    if any(same_peptide(each, shuffled.step_da, _SAME_DA).any() for each in (truth, proposed)):
-        priors[1] = -np.inf
-    _, evidence = scoring.examine(peaks, candidates, networks["intensity"], tables.is_tryptic)
-    return Contest(
-        evidence, candidates.starts, priors, 1.0 if is_true.any() else _UNPROPOSED_WEIGHT
-    )
+    candidates = as_candidates(add_variants(peaks, listed, tables, entrants, 0, _VARIANTS), tables)
+    starts, priors = candidates.starts, candidates.priors
+    is_true = same_peptide(candidates, candidates.step_da[: starts[1]], _SAME_DA)
+    priors[1:][is_true[1:]] = -np.inf
+    for at, log_count in enumerate(_SHUFFLED_LOG_COUNTS, start=1):
+        twins = same_peptide(candidates, candidates.step_da[starts[at] : starts[at + 1]], _SAME_DA)
+        priors[at] += log_count if twins.sum() == 1 else -np.inf
+    priors[2] -= 2 * max(9 - len(example.peptide), 0)  # a short peptide has few shuffles
+    _, evidence = scoring.examine(peaks, candidates, intensity, tables.is_tryptic)
+    return Contest(evidence, starts, priors, 1.0 if is_true[3:].any() else _UNPROPOSED_WEIGHT)
 
 
 @kernel
@@ -139,21 +150,15 @@ def same_peptide(
     for at in range(len(is_same)):
         is_same[at] = starts[at + 1] - starts[at] == len(step_da)
         for place in range(len(step_da) * is_same[at]):
-            is_same[at] &= (
-                abs(candidates.step_da[starts[at] + place] - step_da[place]) < tolerance_da
-            )
+            error_da = candidates.step_da[starts[at] + place] - step_da[place]
+            is_same[at] &= abs(error_da) < tolerance_da
     return is_same
 
 
-def _shuffled(truth: Candidates, rng: Generator) -> Candidates:
-    """A rival far from the graph's best, as a database may offer one."""
-    order = np.arange(len(truth.classes))
-    start = rng.integers(len(order) - 2)
-    rng.shuffle(order[start : min(start + 2 + rng.geometric(0.25), len(order) - 1)])
-    return truth._replace(step_da=truth.step_da[order], classes=truth.classes[order])
-
-
-def _joined(lists: Sequence[Candidates]) -> Candidates:
-    starts, *columns = zip(*lists, strict=True)
-    lengths = np.concatenate([[0], *(each[1:] - each[:-1] for each in starts)])
-    return Candidates(lengths.cumsum(), *map(np.concatenate, columns))
+def _shuffled(truth: Proposals, rng: Generator) -> tuple[Proposals, Proposals]:
+    """Rivals such as a database offers: one with a stretch shuffled, one with all but its end."""
+    near, far, last = truth.residues.copy(), truth.residues.copy(), truth.facts[0, LENGTH] - 1
+    start = rng.integers(last - 3)
+    rng.shuffle(near[0, start : min(start + 4 + rng.integers(5), last)])
+    rng.shuffle(far[0, :last])
+    return truth._replace(residues=near), truth._replace(residues=far)

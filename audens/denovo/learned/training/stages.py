@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -20,12 +21,13 @@ from audens.scoring.model import Model, Weights
 
 # For each stage of a rebuild: the steps, the learning rate and the weight decay.
 SCHEDULE = {
-    "precursor": (600, 5e-3, 0.03),
-    "intensity": (2000, 5e-3, 0.05),
+    "precursor": (800, 5e-3, 0.03),
+    "intensity": (2500, 5e-3, 0.05),
     "node": (3000, 5e-3, 0.05),
-    "ranking": (6000, 3e-3, 0.1),
+    "ranking": (3000, 3e-3, 0.15),
     "residue_confidence": (2000, 3e-3, 0.2),
-    "peptide_confidence": (600, 3e-3, 0.5),
+    "peptide_confidence": (1000, 5e-3, 0.4),
+    "intensity_of_half": (900, 6e-3, 0.05),
 }
 _OUTCOMES = 20_000
 _REBUILD_SPECTRA = 15_000  # about the number that the schedule was made for
@@ -57,6 +59,22 @@ class Trainer:
         start = self.weights.get("intensity") or intensity.new_layers(rng)
         self._fit("intensity", start, lambda layers: intensity.batch_loss(layers, stream, rows))
 
+    def fit_intensity_of_halves(self) -> list[Network]:
+        """For each fold, an intensity network that has not seen its peptides.
+
+        The shipped one fits its training spectra too well, and ranking would learn to overtrust it.
+        """
+        rng, _ = self._begin("intensity_of_half")
+        networks = []
+        for fold in (0, 1):
+            others = [each for each in self.trained if each.fold != fold] or self.trained
+            matched = [each for each in self.matched_only if each.fold != fold]
+            streams = variations(others, rng), intensity.matched_only_rows(matched, rng)
+            loss = partial(intensity.batch_loss, stream=streams[0], matched_only=streams[1])
+            self._fit("intensity_of_half", intensity.new_layers(rng), loss)
+            networks.append(tuple(map(packed, self.weights.pop("intensity_of_half"))))
+        return networks
+
     def fit_graph(self) -> None:
         rng, stream = self._begin("node")
         chooser = self._network("precursor")
@@ -66,11 +84,10 @@ class Trainer:
         both = self._fit("node", start, lambda layers: graph.batch_loss(layers, stream, chooser))
         self.weights.update(sieve=both[: graph.SIEVE_DEPTH], node=both[graph.SIEVE_DEPTH :])
 
-    def fit_ranking(self) -> None:
+    def fit_ranking(self, intensity_by_fold: Sequence[Network]) -> None:
         rng, stream = self._begin("ranking")
-        contests = ranking.contests(
-            stream, {each: self._network(each) for each in self.weights}, rng
-        )
+        networks = {name: self._network(name) for name in self.weights}
+        contests = ranking.contests(stream, networks, intensity_by_fold, rng)
         start = self.weights.get("ranking") or ranking.new_layers(rng)
         self._fit("ranking", start, lambda layers: ranking.batch_loss(layers, contests, rng))
 
@@ -127,7 +144,9 @@ def train(
 ) -> Weights:
     """All stages, from nothing or gently onward from `start`."""
     trainer = Trainer(trained, held_out, matched_only, seed, effort, progress or (lambda *_: None))
+    unbiased = []
     if start:
+        unbiased = [Model.of(start).intensity] * 2  # it has seen none of the user's spectra
         trainer.weights = {name: list(layers) for name, layers in start.items()}
         trainer.effort *= _ADAPTING_EFFORT * len(trained) / _REBUILD_SPECTRA
         trainer.rate_scale = _ADAPTING_RATE
@@ -135,7 +154,7 @@ def train(
         trainer.fit_precursor()
         trainer.fit_intensity()
         trainer.fit_graph()
-        trainer.fit_ranking()
+        trainer.fit_ranking(unbiased or trainer.fit_intensity_of_halves())
         trainer.fit_confidence()
     return trainer.weights
 

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+from audens.chemistry.enzymes import ENZYMES
+from audens.chemistry.modifications import Modifications
+from audens.denovo.learned.graph import LONG_EDGE, build_graph, sum_paths
+from audens.denovo.learned.hypotheses import list_hypotheses
+from audens.denovo.learned.nodes import ROLE, SINK
+from audens.denovo.learned.proposals import choose_hypotheses
+from audens.denovo.learned.search import LENGTH, best_peptides
+from audens.denovo.learned.vocabulary import build_vocabulary
+from audens.scoring.model import load_model
+from audens.scoring.peaks import prepare_peaks
+from audens.spectra.instrument import INSTRUMENTS
+from tests.digests import hcd
+
+
+@pytest.fixture(scope="module")
+def tables():
+    return build_vocabulary(Modifications(), ENZYMES["trypsin"], 0.02).tables
+
+
+@pytest.fixture(scope="module")
+def small(tables):
+    spectrum, instrument, model = hcd("ANQVK", noise=0), INSTRUMENTS["orbitrap"], load_model()
+    peaks, listed = prepare_peaks(spectrum, instrument), list_hypotheses(spectrum, instrument)
+    table = choose_hypotheses(peaks, listed, tables, model.precursor)[:1]
+    return build_graph(peaks, table, tables, model.sieve, model.node), table
+
+
+def paths(graph, node=0):
+    if graph.nodes.facts[node, ROLE] == SINK:
+        yield ()
+    for edge in range(graph.first_edge[node], graph.first_edge[node + 1]):
+        yield from ((edge, *rest) for rest in paths(graph, graph.target[edge]))
+
+
+def test_fills_weigh_what_their_residues_do_and_each_length_is_a_distribution(tables):
+    fills = tables.fills
+    masses = np.where(fills.residues >= 0, tables.mass_da[fills.residues], 0).sum(axis=1)
+    np.testing.assert_allclose(fills.mass_da, np.where(fills.length, masses, np.inf))
+    np.testing.assert_allclose(np.bincount(fills.length, np.exp(fills.log_share))[1:], 1)
+
+
+def test_the_forward_sum_equals_the_sum_over_all_paths(small):
+    graph, _ = small
+    scores = [graph.score[list(path)].sum(dtype=float) for path in paths(graph)]
+    assert len(scores) > 20
+    assert sum_paths(graph)[2] == pytest.approx(np.logaddexp.reduce(scores), abs=1e-3)
+
+
+def test_the_search_finds_the_best_peptides_of_an_exhaustive_walk(small, tables):
+    graph, table = small
+    graph = graph._replace(score=np.where(graph.fill == LONG_EDGE, -np.inf, graph.score))
+    graph.nodes.facts[1:-1, 2] = np.arange(len(graph.entry) - 2)  # no two nodes share a peak
+    expected = {}
+    for path in paths(graph):
+        residues = tables.fills.residues[graph.fill[list(path)]].ravel()
+        key = tuple(residues[residues >= 0])
+        expected[key] = max(expected.get(key, -np.inf), graph.score[list(path)].sum(dtype=float))
+    found = best_peptides(graph, table, tables, 5, 50.0, 5)
+    peptides = [
+        tuple(row[:n]) for row, n in zip(found.residues, found.facts[:, LENGTH], strict=True)
+    ]
+    assert peptides == sorted(expected, key=expected.get, reverse=True)[:5]
+    np.testing.assert_allclose(found.scores, [expected[each] for each in peptides], atol=1e-4)

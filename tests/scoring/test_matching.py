@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from audens.chemistry.enzymes import ENZYMES
+from audens.chemistry.modifications import Modifications
+from audens.chemistry.tags import parse_peptide
+from audens.scoring.candidates import Encoder
+from audens.scoring.intensities import intensity_inputs
+from audens.scoring.ions import IMPOSSIBLE, match_ions
+from audens.scoring.peaks import HAS_ISOTOPE, IS_ISOTOPE, RANK, find_peak, prepare_peaks
+from audens.spectra.annotation import annotate
+from audens.spectra.instrument import INSTRUMENTS
+from audens.spectra.spectrum import Spectrum
+from tests.digests import hcd
+
+ORBITRAP = INSTRUMENTS["orbitrap"]
+
+
+def encode(*sequences, charge=2):
+    pairs = [(parse_peptide(each), charge) for each in sequences]
+    return Encoder(ENZYMES["trypsin"], Modifications()).encode(pairs)
+
+
+def test_the_grid_finds_what_a_scan_of_all_peaks_finds():
+    peaks = prepare_peaks(hcd("LVNELTEFAK", noise=200), ORBITRAP)
+    mz = peaks.mz[:-1]
+    for target in np.random.default_rng(0).uniform(-50, 1400, 500):
+        merit = peaks.traits[:, RANK] - 0.5 * np.abs(mz - target) / 3
+        merit[np.abs(mz - target) > 3] = -np.inf
+        expected = merit.argmax() if merit.max() > -np.inf else -1
+        assert find_peak(peaks.mz, peaks.grid, peaks.traits, target, 3.0) == expected
+
+
+def test_isotopes_are_marked_with_their_charge_and_shoulders_dropped():
+    mz = [600.3, 600.303, 601.3034, 800.4, 800.9017]
+    peaks = prepare_peaks(Spectrum.from_peaks(mz, [100, 20, 32, 100, 84], 700), ORBITRAP)
+    assert peaks.positions.tolist() == [0, 2, 3, 4]
+    marks = peaks.traits[:, [HAS_ISOTOPE, HAS_ISOTOPE + 1, IS_ISOTOPE]]
+    np.testing.assert_allclose(marks, [[1, 0, 0], [0, 0, 1], [0, 1, 0], [0, 0, 1]], atol=0.01)
+
+
+@pytest.mark.parametrize("sequence", ["LVNELTEFAK", "[Acetyl]-SM[Oxidation]DEPTYLR"])
+def test_main_ions_match_the_peaks_that_annotation_gives_them(sequence):
+    spectrum, peptide = hcd(sequence, charge=3), parse_peptide(sequence)
+    peaks = prepare_peaks(spectrum, ORBITRAP)
+    matched = match_ions(peaks, encode(sequence, charge=3)).peak
+    checked = 0
+    for peak, ion, _ in annotate(spectrum, peptide, 2, ORBITRAP.fragment_tolerance):
+        if ion.series in ("b", "y") and not ion.loss:
+            row = (ion.number if ion.series == "b" else len(peptide) - ion.number) - 1
+            assert peaks.positions[matched[row, (ion.series == "b") + 2 * ion.charge - 2]] == peak
+            checked += 1
+    assert checked > 2 * len(peptide) - 3
+    assert matched[-1, 0] == IMPOSSIBLE
+
+
+def test_rivals_share_sites_without_changing_them():
+    sequences = "LVNELTEFAGSK", "VLNELTEFAGSK", "LVGGELTEFAGSK"
+    context = prepare_peaks(hcd(sequences[0]), ORBITRAP).context
+    inputs, row_of = intensity_inputs(encode(*sequences), context)
+    alone = [intensity_inputs(encode(each), context) for each in sequences]
+    assert len(inputs) < 0.8 * len(row_of)
+    np.testing.assert_array_equal(inputs[row_of], np.concatenate([a[b] for a, b in alone]))
