@@ -7,7 +7,8 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, islice
+from operator import add
 from typing import NamedTuple
 
 from audens.chemistry.masses import STANDARD_LETTERS, WATER
@@ -28,12 +29,11 @@ from audens.tagsearch.settings import SearchSettings
 
 Windows = Sequence[tuple[float, float]]
 
-_MOST_PROPOSALS, _MOST_OF_A_WEAK_HIT = 10, 3
+_MOST_PROPOSALS = 8
 # Until the peaks are asked, a proposal gains this for each cleavage that the call has too.
 _BITS_PER_CLEAVAGE = 2.5
 _HOPELESS_BITS = 20.0
-_DA_PER_NOMINAL_UNIT = 1.0005
-_MOST_KEPT_DIFFERENCES = 4
+_MOST_KEPT_DIFFERENCES = 3
 _SLACK = 3  # residues by which either end of the stretch may move
 _CONTEXT = _SLACK + 2
 _LEAST_RESIDUES = 4
@@ -53,32 +53,46 @@ class Proposal(NamedTuple):
 
 
 def propose_peptides(
-    hit: Hit, call: Peptide, windows: Windows, index: ProteinIndex, settings: SearchSettings
+    hit: Hit,
+    call: Peptide,
+    windows: Windows,
+    index: ProteinIndex,
+    settings: SearchSettings,
+    is_contender: bool = True,
 ) -> list[Proposal]:
     """The likeliest real peptides whose neutral mass lies in one of the (low, high) windows.
 
-    They are the stretch itself, with variable modifications and with its ends moved; the hit's
-    reconstruction and the de novo call; and splices of these two with the stretch.
+    They are the hit's reconstruction and the de novo call. A contender for first place also gets
+    the stretch itself, with variable modifications and with its ends moved, and splices of the
+    stretch with those two.
     """
     start, stop, backwards = hit.locus
     context = index.letters(start - _CONTEXT, stop + _CONTEXT)[:: -1 if backwards else 1]
-    proposer, cleavages = proposer_for(model_for(settings)), _nominal_cleavages(call)
-    found: dict[tuple[str, int], tuple[float, Proposal]] = {}
-    for peptide, first, last in proposer.peptides(hit.reconstructed, call, context, windows):
+    proposer = proposer_for(model_for(settings))
+    peptides = proposer.peptides(hit.reconstructed, call, context, windows, is_contender)
+    found: dict[tuple[str, int], Proposal] = {}
+    for peptide, first, last in islice(peptides, None if is_contender else 1):
         if (key := (as_leucine(str(peptide)), first)) not in found:
             before, after = first - _CONTEXT, last - len(context) + _CONTEXT
             moved = (start - after, stop - before) if backwards else (start + before, stop + after)
             log_odds = proposer.log_odds(peptide, context, first, last)
-            promise = log_odds + _BITS_PER_CLEAVAGE * len(cleavages & _nominal_cleavages(peptide))
-            found[key] = promise, Proposal(peptide, Locus(*moved, backwards), log_odds)
-    ranked = sorted(found.values(), key=lambda entry: -entry[0])
-    most = _MOST_PROPOSALS if hit.evalue < 1 else _MOST_OF_A_WEAK_HIT
-    return [each for promise, each in ranked[:most] if promise > ranked[0][0] - _HOPELESS_BITS]
+            found[key] = Proposal(peptide, Locus(*moved, backwards), log_odds)
+    return _most_promising(list(found.values()), call) if len(found) > 2 else list(found.values())
+
+
+def _most_promising(proposals: list[Proposal], call: Peptide) -> list[Proposal]:
+    cleavages = _nominal_cleavages(call)
+    promises = [
+        each.log_odds + _BITS_PER_CLEAVAGE * len(cleavages & _nominal_cleavages(each.peptide))
+        for each in proposals
+    ]
+    ranked = sorted(zip(promises, proposals, strict=True), key=lambda pair: -pair[0])
+    hopeless = ranked[0][0] - _HOPELESS_BITS
+    return [each for promise, each in ranked[:_MOST_PROPOSALS] if promise > hopeless]
 
 
 def _nominal_cleavages(peptide: Peptide) -> set[int]:
-    sums_da = accumulate([residue.mass_da for residue in peptide.residues])
-    return {round(mass_da / _DA_PER_NOMINAL_UNIT) for mass_da in sums_da}
+    return set(accumulate([int(residue.mass_da) for residue in peptide.residues]))
 
 
 def _fits(mass_da: float, windows: Windows) -> bool:
@@ -127,23 +141,25 @@ class Proposer:
         self._gains_da = [mutant.mass_da - plain.mass_da for plain, mutant in self._substitutions]
 
     def peptides(
-        self, reconstructed: Peptide, call: Peptide, context: str, windows: Windows
+        self, reconstructed: Peptide, call: Peptide, context: str, windows: Windows, is_wide: bool
     ) -> Iterator[tuple[Peptide, int, int]]:
         """Peptides that fit, each with its range in `context`; some may come twice."""
-        whole = _CONTEXT, len(context) - _CONTEXT
-        stretch = context[_CONTEXT:-_CONTEXT]
-        yield from self._unmutated(context, windows)
-        if _fits(reconstructed.mass_da, windows):
-            yield reconstructed, *whole
-        if not self._allows_mutation or as_leucine(call.letters) == as_leucine(stretch):
+        whole, stretch = (_CONTEXT, len(context) - _CONTEXT), context[_CONTEXT:-_CONTEXT]
+        is_same = as_leucine(str(call)) == as_leucine(str(reconstructed))
+        sources = (
+            (reconstructed, call) if self._allows_mutation and not is_same else (reconstructed,)
+        )
+        yield from ((source, *whole) for source in sources if _fits(source.mass_da, windows))
+        is_exact = as_leucine(call.letters) == as_leucine(stretch)
+        if not is_wide or (is_exact and is_same and _fits(call.mass_da, windows)):
             return
-        is_new = as_leucine(str(call)) != as_leucine(str(reconstructed))
-        for source in (reconstructed, call)[: 1 + is_new]:
-            if source is call and _fits(call.mass_da, windows) and "X" not in call.letters:
-                yield call, *whole
-            if not _BARRIER.search(stretch):
+        yield from self._unmutated(context, windows)
+        if self._allows_mutation and not is_exact and not _BARRIER.search(stretch):
+            # A new substitution on top of another isotope error than the call's is too unlikely.
+            called = [window for window in windows if _fits(call.mass_da, [window])] or windows
+            for source in sources:
                 ends_da = WATER + total_shift(source.n_term + source.c_term)
-                inner = [(low - ends_da, high - ends_da) for low, high in windows]
+                inner = [(low - ends_da, high - ends_da) for low, high in called]
                 for residues in self._splices(source, stretch, inner):
                     yield Peptide(residues, source.n_term, source.c_term), *whole
 
@@ -233,12 +249,12 @@ class Proposer:
     def pairing(self, real: str, database: str) -> tuple[float, int]:
         """The log odds of the best alignment with one gap at most, and where that gap opens."""
         odds, paired = self._log_odds, min(len(real), len(database))
-        from_start = [odds[pair] for pair in zip(real, database, strict=False)]
+        from_start = list(map(odds.__getitem__, zip(real, database, strict=False)))
         if len(real) == len(database):
             return sum(from_start), paired
-        from_end = [odds[pair] for pair in zip(real[::-1], database[::-1], strict=False)]
+        from_end = list(map(odds.__getitem__, zip(real[::-1], database[::-1], strict=False)))
         heads, tails = [0.0, *accumulate(from_start)], [0.0, *accumulate(from_end)]
-        best, opening = max((heads[k] + tails[paired - k], k) for k in range(paired + 1))
+        best, opening = max(zip(map(add, heads, tails[::-1]), range(paired + 1), strict=True))
         return best + abs(len(real) - len(database)) * math.log2(INDEL_ODDS), opening
 
     def log_odds(self, peptide: Peptide, context: str, first: int, last: int) -> float:

@@ -25,6 +25,7 @@ from audens.tagsearch.variants import deciding_peaks
 _BITS_PER_NAT = 1 / math.log(2)
 _LEAST_CONFIDENCE = 1e-9
 _UNFIT_BITS = -30.0  # stands in for the spectrum's verdict where no proposal fits the precursor
+_CONTENDERS, _IN_CONTENTION_BITS = 3, 6.0  # these get the wider, slower choice of proposals
 _OUT_OF_REACH_BITS = 20.0  # a chance hit this far behind the best cannot catch up
 
 
@@ -39,7 +40,7 @@ class Signs(NamedTuple):
 
 
 # From `python -m benchmarks.rescoring_fit`.
-WEIGHTS = Signs(tag=0.8, peaks=0.4, confidence=0.89, homology=0.27, constant=-0.51)
+WEIGHTS = Signs(tag=0.88, peaks=0.14, confidence=0.15, homology=0.08, constant=0.97)
 
 
 class Case(NamedTuple):
@@ -98,10 +99,12 @@ class Rescorer:
 
     def _proposals(self, case: Case) -> list[tuple[Hit, list[Proposal]]]:
         windows = precursor_windows(case.spectrum.precursor_mz, case.best.charge, self.instrument)
+        given = case.best.peptide, windows, self.index, self.settings
+        behind = [case.hits[0].score - hit.score for hit in case.hits]
         return [
-            (hit, propose_peptides(hit, case.best.peptide, windows, self.index, self.settings))
-            for hit in case.hits
-            if hit.evalue < 1 or hit.score > case.hits[0].score - _OUT_OF_REACH_BITS
+            (hit, propose_peptides(hit, *given, place < _CONTENDERS and bits < _IN_CONTENTION_BITS))
+            for place, (hit, bits) in enumerate(zip(case.hits, behind, strict=True))
+            if hit.evalue < 1 or bits < _OUT_OF_REACH_BITS
         ]
 
     def _ranked(self, case: Case, weighed: list[Weighed]) -> list[Hit]:

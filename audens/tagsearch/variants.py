@@ -5,11 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-import numpy as np
-
 from audens.chemistry.ions import ION_TYPES
 from audens.chemistry.masses import PROTON, mass_to_mz
-from audens.chemistry.peptide import Peptide
+from audens.chemistry.tolerance import Tolerance
 from audens.spectra.instrument import Instrument
 from audens.spectra.spectrum import Spectrum
 from audens.tagsearch.letters import as_leucine
@@ -32,21 +30,24 @@ def _changes(hit: Hit) -> Iterator[tuple[str, int, int]]:
         at, position = at + len(real), position + len(database)
 
 
-def _cleavage_peaks(
-    peptide: Peptide, cleavage: int, spectrum: Spectrum, instrument: Instrument
+def _seen_ions(
+    series: str,
+    number: int,
+    residues_da: float,
+    spectrum: Spectrum,
+    window: Tolerance,
+    charges: range,
 ) -> Iterator[str]:
-    """The b and y ions of the bond after so many residues, each at its lowest observed charge."""
-    steps_da = peptide.step_masses()
-    charges = (1, 2) if peptide.mass_da > 2.5 * spectrum.precursor_mz else (1,)
-    for series, part in (("b", steps_da[:cleavage]), ("y", steps_da[cleavage:])):
-        for charge in charges:
-            mz = mass_to_mz(part.sum() + ION_TYPES[series].offset_da - PROTON, charge)
-            window_da = instrument.fragment_tolerance.da(mz)
-            first, last = np.searchsorted(spectrum.mz, (mz - window_da, mz + window_da))
-            if first < last:
-                seen_mz = spectrum.mz[first + spectrum.intensity[first:last].argmax()]
-                yield f"{series}{len(part)}{'++' * (charge - 1)} {seen_mz:.3f}"
-                break
+    """An ion's tallest peak, at the lowest charge at which it has one."""
+    for charge in charges:
+        mz = mass_to_mz(residues_da + ION_TYPES[series].offset_da - PROTON, charge)
+        first = last = spectrum.mz.searchsorted(mz - window.da(mz))
+        while last < len(spectrum.mz) and spectrum.mz[last] <= mz + window.da(mz):
+            last += 1
+        if first < last:
+            seen_mz = spectrum.mz[first + spectrum.intensity[first:last].argmax()]
+            yield f"{series}{number}{'++' * (charge - 1)} {seen_mz:.3f}"
+            return
 
 
 def deciding_peaks(hit: Hit, spectrum: Spectrum, instrument: Instrument) -> str:
@@ -54,12 +55,19 @@ def deciding_peaks(hit: Hit, spectrum: Spectrum, instrument: Instrument) -> str:
 
     The ions on the two sides of a residue fix its mass, and so tell it from the database's.
     """
-    peptide, named = hit.reconstructed, []
+    if not hit.is_mutated:
+        return ""
+    length, sums_da = (
+        len(hit.reconstructed),
+        [0.0, *hit.reconstructed.step_masses().cumsum().tolist()],
+    )
+    charges = range(1, 3 if sums_da[-1] > 2.5 * spectrum.precursor_mz else 2)
+    looking = spectrum, instrument.fragment_tolerance, charges
+    named = []
     for name, first, last in _changes(hit):
-        peaks = [
-            peak
-            for cleavage in sorted({first, last} - {0, len(peptide)})
-            for peak in _cleavage_peaks(peptide, cleavage, spectrum, instrument)
-        ]
+        peaks: list[str] = []
+        for bond in sorted({first, last} - {0, length}):
+            peaks += _seen_ions("b", bond, sums_da[bond], *looking)
+            peaks += _seen_ions("y", length - bond, sums_da[-1] - sums_da[bond], *looking)
         named.append(f"{name}: {', '.join(peaks) or 'no peak'}")
     return "; ".join(named)

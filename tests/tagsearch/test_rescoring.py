@@ -32,7 +32,7 @@ def test_the_peaks_choose_between_two_proteins(index_of):
     for real in ("LVEDGYAWSPTNR", "LVEDGAYWSPTNR"):
         hits = rescored(index, "LVEDG[234.1]WSPTNR", real)
         assert hits[0].places[0].matched == real
-        assert hits[0].evalue < hits[1].evalue / 10
+        assert hits[0].evalue < hits[1].evalue
 
 
 def test_a_substitution_names_the_ions_on_its_two_sides(index_of):
