@@ -85,7 +85,7 @@ class _Parser:
         if len(self.text) > MAX_TAG_CHARACTERS:
             raise AudensError(f"a tag may have at most {MAX_TAG_CHARACTERS} characters")
         n_term = self.terminus(_N_TERM)
-        elements = []
+        elements: list[Residue | Choice] = []
         while self.position < len(self.text) and not _C_TERM.match(self.text, self.position):
             if len(elements) == MAX_TAG_ELEMENTS:
                 raise AudensError(f"a tag may have at most {MAX_TAG_ELEMENTS} residues or blocks")

@@ -7,7 +7,7 @@ from audens.pipeline.job import Job
 from audens.pipeline.requests import SearchRequest, SequencingRequest, Workflow
 from audens.pipeline.workflow import Outcome, run_workflow
 
-_RUNS = (
+_RUNS: tuple[tuple[str, str, list[str]], ...] = (
     ("Demo: E. coli against Comet", "Ecoli_MS2_small.mgf.gz", ["Ecoli_MS2_small.comet.pep.xml.gz"]),
     ("Demo: bovine albumin against human", "BSA1.mgf.gz", []),
 )

@@ -140,7 +140,7 @@ def _as_match(row: dict[str, Any], column: str) -> Match:
     scans = () if row["scan"] is None else (row["scan"],)
     peptide = parse_peptide(row[column])
     reference = SpectrumReference(
-        *(row["file"], scans, int(row.get("index", row.get("query"))), row["title"]),
+        *(row["file"], scans, int(row["index"] if "index" in row else row["query"]), row["title"]),
         *(row["precursor_mz"], row["charge"], row["retention_s"]),
     )
     residues = tuple(map(float, filter(None, row.get("residue_confidence", "").split(","))))

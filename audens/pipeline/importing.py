@@ -23,7 +23,7 @@ from audens.store.analyses import finish, saving_batch
 from audens.store.browse.overview import refresh_overview
 from audens.store.calls import save_sequenced
 from audens.store.identifications import save_identifications
-from audens.store.models import Analysis, Kind
+from audens.store.models import Analysis, Json, Kind
 from audens.store.spectra import load_spectra, spectrum_headers
 
 _BATCH = 2048
@@ -116,22 +116,24 @@ def _store(job: Job, results: Results, run_id: int, joined: Joined) -> Analysis:
             placed = {at: joined.placed[at] for at in range(start, stop) if at in joined.placed}
             _save_batch(job, analysis, run_id, placed, stop)
             job.progress("Importing", analysis.done, analysis.total)
-        summary = (
-            {"sequenced": len(joined.placed)}
-            if content.kind == "calls"
-            else {
-                "matched": len(joined.placed),
-                "accepted": sum(matches[0].is_accepted() for matches in joined.placed.values()),
-                "q_values": content.q_values,
-            }
-        )
-        summary |= {"joined_by": ", ".join(joined.ways), "unmatched": len(joined.unmatched)}
-        finish(job.store, analysis, summary | {"warnings": warnings})
+        finish(job.store, analysis, _summary(content, joined) | {"warnings": warnings})
     refresh_overview(job.store, run_id)
     for warning in warnings:
         job.note(f"Warning: {warning}.")
     job.note(_report(content, analysis, len(joined.placed)))
     return analysis
+
+
+def _summary(content: MatchFile, joined: Joined) -> Json:
+    summary = {"joined_by": ", ".join(joined.ways), "unmatched": len(joined.unmatched)}
+    if content.kind == "calls":
+        return summary | {"sequenced": len(joined.placed)}
+    accepted = sum(matches[0].is_accepted() for matches in joined.placed.values())
+    return summary | {
+        "matched": len(joined.placed),
+        "accepted": accepted,
+        "q_values": content.q_values,
+    }
 
 
 def _save_batch(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from audens.store import hits as stored
 from audens.store.analyses import finishing
 from audens.store.connection import Store
-from audens.store.models import Analysis
+from audens.store.models import Analysis, Json
 from audens.tagsearch.index import ProteinIndex
 from audens.tagsearch.proteins import group_proteins
 from audens.tagsearch.statistics import ErrorRates, no_surer_than_chance
@@ -51,7 +51,7 @@ def finish_search(store: Store, search: Analysis, index: ProteinIndex) -> None:
 
     accepted = targets[(targets["rank"] == 1) & (q_values <= _ACCEPTED_Q)]
     skipped = stored.count_queries(store, search.id)
-    summary = {
+    summary: Json = {
         "searched": skipped.pop(None, 0),
         "skipped": skipped,
         "with_hits": int((targets["rank"] == 1).sum()),

@@ -15,6 +15,7 @@ from sqlalchemy import (
     URL,
     Connection,
     Engine,
+    Select,
     Table,
     create_engine,
     event,
@@ -29,6 +30,8 @@ from audens.errors import AudensError
 from audens.folders import data_folder
 from audens.store.models import Base
 from audens.store.schema import prepare_schema
+
+AnySelect = Select[*tuple[Any, ...]]
 
 # A writer queues behind others for this long; deleting a huge run can take minutes.
 _SQLITE_WAIT_S = 900

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Select, func, literal, select
+from sqlalchemy import func, literal, select
 from sqlalchemy.orm import Session
 
 from audens.store.calls import lookup_letters
-from audens.store.connection import Store, insert_rows, storable
+from audens.store.connection import AnySelect, Store, insert_rows, storable
 from audens.store.models import (
     DecoyHit,
     GroupMember,
@@ -67,7 +67,7 @@ def save_answers(session: Session, analysis_id: int, answers: Iterable[Answer]) 
     return {place[3] for place in places}
 
 
-def _hit_keys(store: Store, query: Select[Any]) -> NDArray[np.void]:
+def _hit_keys(store: Store, query: AnySelect) -> NDArray[np.void]:
     with store.read() as session:
         rows = session.connection().execute(query.execution_options(yield_per=_ROWS_AT_A_TIME))
         return np.fromiter(map(tuple, rows), HIT_KEYS)

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Select, Text, and_, case, cast, func, null, select, true
+from sqlalchemy import Text, and_, case, cast, func, null, select, true
 from sqlalchemy.orm import aliased
 
 from audens.crosscheck.summary import CONFIDENT
 from audens.spectra.quality import Quality
-from audens.store.connection import Store
+from audens.store.connection import AnySelect, Store
 from audens.store.models import (
     Analysis,
     CallRow,
@@ -55,7 +55,7 @@ class Table:
         return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
 
 
-def streamed(store: Store, query: Select[Any], positions: bool = False) -> Table:
+def streamed(store: Store, query: AnySelect, positions: bool = False) -> Table:
     """Run one of the queries below, with the spectra's `position` as a last column if asked."""
     query = query.add_columns(SpectrumRow.position) if positions else query
 
@@ -66,7 +66,7 @@ def streamed(store: Store, query: Select[Any], positions: bool = False) -> Table
     return Table(list(query.selected_columns.keys()), rows())
 
 
-def _with_spectra(query: Select[Any], position: Any, run_id: int | None, limits: Limits) -> Select:
+def _with_spectra(query: AnySelect, position: Any, run_id: int | None, limits: Limits) -> AnySelect:
     if position is not SpectrumRow.position:
         query = query.join(SpectrumRow, SpectrumRow.position == position)
     return query.join(
@@ -80,7 +80,7 @@ def _with_spectra(query: Select[Any], position: Any, run_id: int | None, limits:
     )
 
 
-def spectra(reading: Analysis, sequencing: Analysis | None, limits: Limits) -> Select[Any]:
+def spectra(reading: Analysis, sequencing: Analysis | None, limits: Limits) -> AnySelect:
     """Every spectrum with its quality and the reason, if any, why it has no call."""
     skipped = and_(
         Interpretation.analysis_id == (sequencing.id if sequencing else None),
@@ -88,16 +88,16 @@ def spectra(reading: Analysis, sequencing: Analysis | None, limits: Limits) -> S
     )
     reason = func.coalesce(SpectrumRow.skip_reason, Interpretation.skip_reason).label("skip_reason")
     quality = [getattr(SpectrumRow, measure) for measure in QUALITY_MEASURES]
-    query = select(_INDEX, *_SPECTRUM, SpectrumRow.charges, *quality, reason)
+    query: AnySelect = select(_INDEX, *_SPECTRUM, SpectrumRow.charges, *quality, reason)
     query = query.select_from(SpectrumRow).outerjoin(Interpretation, skipped)
     query = _with_spectra(query, SpectrumRow.position, reading.run_id, limits)
     return query.order_by(SpectrumRow.position)
 
 
-def calls(sequencing: Analysis, limits: Limits) -> Select[Any]:
+def calls(sequencing: Analysis, limits: Limits) -> AnySelect:
     """Every call."""
     call = CallRow
-    query = select(
+    query: AnySelect = select(
         *(_INDEX, SpectrumRow.scan, SpectrumRow.title, call.rank, call.peptide),
         *(call.multi_sequence, call.score, call.confidence, call.residue_confidence),
         *(call.charge, call.mass_error_ppm, *_SOURCE),
@@ -117,13 +117,13 @@ def _protein_at(number: Any, search: Analysis, protein: Any = ProteinRow) -> Any
     return and_(protein.database_id == search.database_id, protein.number == number)
 
 
-def _joined(items: Select[Any]) -> Any:
+def _joined(items: AnySelect) -> Any:
     """The values of a correlated query, as one text with semicolons."""
     listed = items.correlate(HitRow, ProteinGroupRow).subquery()
     return select(func.aggregate_strings(listed.c[0], ";")).scalar_subquery()
 
 
-def hits(search: Analysis, limits: Limits) -> Select[Any]:
+def hits(search: Analysis, limits: Limits) -> AnySelect:
     """Every hit at its first place; `places` lists them all."""
     hit, place, other = HitRow, HitPlace, aliased(ProteinRow)
     span = other.name + ":" + cast(place.start, Text) + "-" + cast(place.end, Text)
@@ -155,7 +155,7 @@ def hits(search: Analysis, limits: Limits) -> Select[Any]:
     return query.order_by(hit.position, hit.rank)
 
 
-def proteins(search: Analysis, limits: Limits) -> Select[Any]:
+def proteins(search: Analysis, limits: Limits) -> AnySelect:
     """The protein groups, best first."""
     group, other = ProteinGroupRow, aliased(ProteinRow)
     members = (
@@ -174,10 +174,10 @@ def proteins(search: Analysis, limits: Limits) -> Select[Any]:
     return query.order_by(group.rank)
 
 
-def identifications(imported: Analysis, limits: Limits) -> Select[Any]:
+def identifications(imported: Analysis, limits: Limits) -> AnySelect:
     """Every imported identification, decoys and lower ranks too."""
     row = IdentificationRow
-    query = select(
+    query: AnySelect = select(
         *(_INDEX, row.rank, row.peptide, row.charge, row.score, row.q_value, row.is_decoy),
         *(row.proteins, *_SPECTRUM),
     ).select_from(row)
@@ -186,13 +186,13 @@ def identifications(imported: Analysis, limits: Limits) -> Select[Any]:
     return query.order_by(row.position, row.rank)
 
 
-def _compared(compared: Analysis, limits: Limits, *columns: Any) -> Select[Any]:
+def _compared(compared: Analysis, limits: Limits, *columns: Any) -> AnySelect:
     query = select(_INDEX, ComparisonRow.call, *columns, *_SPECTRUM).select_from(ComparisonRow)
     query = _with_spectra(query, ComparisonRow.position, compared.run_id, limits)
     return query.where(ComparisonRow.analysis_id == compared.id)
 
 
-def comparison(compared: Analysis, limits: Limits) -> Select[Any]:
+def comparison(compared: Analysis, limits: Limits) -> AnySelect:
     """Each spectrum that has a call or an identification, with its verdict."""
     row = ComparisonRow
     query = _compared(
@@ -202,10 +202,10 @@ def comparison(compared: Analysis, limits: Limits) -> Select[Any]:
     return query.order_by(row.position)
 
 
-def discoveries(compared: Analysis, search: Analysis | None, limits: Limits) -> Select[Any]:
+def discoveries(compared: Analysis, search: Analysis | None, limits: Limits) -> AnySelect:
     """Confident calls without an identification, surest first, with their first hits."""
     row, hit = ComparisonRow, HitRow
-    found = [
+    found: list[Any] = [
         *(ProteinRow.name.label("protein"), hit.start, hit.end, hit.matched, hit.reconstructed),
         *(hit.alignment, hit.is_mutated, hit.evalue, hit.q_value),
     ]
