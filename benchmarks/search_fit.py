@@ -53,6 +53,15 @@ _LONGEST = 24  # longer calls are left out
 _START, _SIZE = np.indices((_LONGEST, MAX_BLOCK + 1))
 
 
+def _rate_given_some(mutations: list[np.ndarray]) -> float:
+    """The likeliest rate for each residue, given only the peptides that have a mutation."""
+    lengths, count = np.array([len(each) for each in mutations]), np.concatenate(mutations).sum()
+    rate = count / lengths.sum()
+    for _ in range(20):
+        rate = count / (lengths / (1 - (1 - rate) ** lengths)).sum()
+    return float(rate)
+
+
 def fit_mutations(examples: Sequence[Example]) -> dict[str, Any]:
     """The background, the mutation rate of the peptides, and what mutates into what around them."""
     human, relatives = shared_index("human"), shared_index("relatives")
@@ -71,7 +80,7 @@ def fit_mutations(examples: Sequence[Example]) -> dict[str, Any]:
     prior *= np.array([[2 ** (blosum[y][z] / 2) * (y != z) for y in RESIDUES] for z in RESIDUES])
     joint = (pairs + pairs.T)[np.ix_(_RESIDUE_CODES, _RESIDUE_CODES)] / 2
     joint = (joint + prior / prior.sum() * _BLOSUM_COUNTS) * (1 - np.eye(len(RESIDUES)))
-    rate = np.concatenate(mutations).mean()
+    rate = _rate_given_some(mutations)
     real_given_database = joint / joint.sum() * rate / background[:, None]
     return {
         "background": dict(zip(RESIDUES, background.round(5).tolist(), strict=True)),
