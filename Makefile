@@ -2,13 +2,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel-check
+.PHONY: demo test lint wheel-check kernels
 
 demo: .venv/product
 	$(BIN)/audens demo $(ARGS)
 
-test: .venv/tools
+test: kernels
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+# Compiles the largest kernels once, which each test process would otherwise do for itself.
+kernels: .venv/tools
+	AUDENS_CACHE=.venv/warm-up $(BIN)/audens demo --no-serve --db .venv/warm-up/audens.sqlite
 
 lint: .venv/tools
 	$(BIN)/ruff check .
