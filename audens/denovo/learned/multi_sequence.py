@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import groupby
 
 from audens.chemistry.peptide import Peptide, Residue, with_termini
 
-Composition = tuple[str, ...]
+Block = tuple[str, ...]  # the texts of some residues
 
 _LONGEST_CHOICE = 5
 _MOST_ALTERNATIVES = 5
@@ -17,24 +17,25 @@ _SHORTEST_GAP = 4
 
 def multi_sequence(
     peptide: Peptide,
-    readings: Mapping[tuple[int, int], Sequence[Sequence[Residue]]],
+    readings: Mapping[tuple[int, int], Iterable[Block]],
     is_seen: Sequence[bool],
     either_leucine: bool,
 ) -> str:
-    """`readings` holds rivals' residues for disjoint blocks; `is_seen` has one flag a cleavage.
+    """`readings` holds the rivals' readings for disjoint blocks; `is_seen` has one flag a cleavage.
 
     A contested block becomes a choice. A long stretch with no peak, or with too many readings,
     becomes a mass gap.
     """
     residues = peptide.residues
-    pieces = ["(I|L)" if each.text == "L" and either_leucine else each.text for each in residues]
+    texts = tuple([each.text for each in residues])
+    pieces = ["(I|L)" if text == "L" and either_leucine else text for text in texts]
     is_vague = [False] * len(residues)
     for start, stop in _unseen_stretches(is_seen):
         is_vague[start:stop] = [True] * (stop - start)
     for (start, stop), others in readings.items():
-        blocks = (residues[start:stop], *others)
-        choice = _choice(tuple(tuple([each.text for each in b]) for b in blocks), either_leucine)
-        if choice is None or any(is_vague[start:stop]):
+        is_short = stop - start <= _LONGEST_CHOICE and not any(is_vague[start:stop])
+        choice = _choice((texts[start:stop], *others), either_leucine) if is_short else None
+        if choice is None:
             is_vague[start:stop] = [True] * (stop - start)
         else:
             pieces[start:stop] = [choice] + [""] * (stop - start - 1)
@@ -59,12 +60,12 @@ def _unseen_stretches(is_seen: Sequence[bool]) -> Iterator[tuple[int, int]]:
 
 
 @lru_cache(maxsize=8192)
-def _choice(blocks: tuple[Composition, ...], either_leucine: bool) -> str | None:
-    """The blocks' distinct compositions as one choice, or None if they say too little."""
-    distinct: dict[Composition, Composition] = {}
+def _choice(blocks: tuple[Block, ...], either_leucine: bool) -> str | None:
+    """The blocks' distinct compositions as one choice, or None if they are too many."""
+    distinct: dict[Block, Block] = {}
     for block in blocks:
         distinct.setdefault(tuple(sorted(block)), block)
-    if len(distinct) > _MOST_ALTERNATIVES or len(blocks[0]) > _LONGEST_CHOICE:
+    if len(distinct) > _MOST_ALTERNATIVES:
         return None
     alternatives = []
     for block in distinct.values():

@@ -92,9 +92,9 @@ def test_an_unknown_charge_is_found(charge, charges):
     [("orbitrap", steps * ISOTOPE_STEP) for steps in (-1, 1, 2)] + [("iontrap", 1.6)],
 )
 def test_a_precursor_off_the_monoisotopic_peak(kind, excess_da):
-    spectrum = hcd("AVSEDTFYK")
+    spectrum = hcd("AVSEDTFYELR")
     spectrum = replace(spectrum, precursor_mz=spectrum.precursor_mz + excess_da / 2)
-    assert str(best(spectrum, instrument=INSTRUMENTS[kind]).peptide) == "AVSEDTFYK"
+    assert str(best(spectrum, instrument=INSTRUMENTS[kind]).peptide) == "AVSEDTFYELR"
 
 
 @pytest.mark.parametrize(

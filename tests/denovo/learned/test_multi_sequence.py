@@ -17,7 +17,7 @@ def written(*sequences, scores=None, unseen=()):
     for _, start, stop, rival, first, last in contests(
         candidates, scores, np.arange(len(scores)), 1
     ):
-        readings.setdefault((start, stop), []).append(peptides[rival].residues[first:last])
+        readings.setdefault((start, stop), []).append(tuple(peptides[rival].letters[first:last]))
     is_seen = [at not in unseen for at in range(1, len(peptides[0]))]
     return multi_sequence(peptides[0], readings, is_seen, either_leucine=True)
 

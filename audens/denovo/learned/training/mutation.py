@@ -56,6 +56,28 @@ def mutant(example: Example, rng: Generator) -> Example:
     return replace(example, spectrum=moved, peptide=mutated)
 
 
+def idealised(example: Example, rng: Generator) -> Example:
+    """The peptide as a plain ladder of b and y ions, such as simulators write.
+
+    It teaches that a ladder counts even where its intensities are like no instrument's.
+    """
+    old_mz, step_da = example.spectrum.mz, example.peptide.step_masses()
+    ladder = _ions(step_da, 1)[: 2 * (len(step_da) - 1)]
+    ladder = ladder[rng.random(len(ladder)) < rng.choice((1.0, 1.0, 0.85))]
+    ladder += rng.normal(
+        0, fragment_tolerance_da(example.instrument) / 5 * rng.random(), len(ladder)
+    )
+    heights = np.exp(rng.normal(0, rng.uniform(0, 0.8), len(ladder)))
+    noise = rng.uniform(old_mz[0], old_mz[-1], rng.choice((0, 15, 60)))
+    spectrum = Spectrum.from_peaks(
+        np.append(ladder, noise),
+        np.append(heights, rng.uniform(0.01, 0.3, len(noise))),
+        example.spectrum.precursor_mz,
+        charges=(example.charge,),
+    )
+    return example if spectrum.skip_reason else replace(example, spectrum=spectrum)
+
+
 def _ions(step_da: NDArray[np.float64], charge: int) -> NDArray[np.float64]:
     """The m/z of every ion that may have a peak, likeliest kinds first."""
     prefix_da = np.concatenate([[0], step_da.cumsum()])

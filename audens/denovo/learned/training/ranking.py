@@ -18,7 +18,7 @@ from audens.denovo.learned.proposals import as_candidates, choose_hypotheses
 from audens.denovo.learned.search import LENGTH, Proposals, best_peptides
 from audens.denovo.learned.training.examples import Example
 from audens.denovo.learned.training.fitting import Layers, linear, new_layer, runnable, stacked
-from audens.denovo.learned.training.mutation import mutant
+from audens.denovo.learned.training.mutation import idealised, mutant
 from audens.denovo.learned.variants import add_variants
 from audens.kernels import kernel
 from audens.scoring import ranking as scoring
@@ -75,6 +75,7 @@ def contests(
     stream: Iterator[Example],
     networks: Mapping[str, Network],
     intensity_by_fold: Sequence[Network],
+    ideal_share: float,
     rng: Generator,
 ) -> Iterator[Contest]:
     """Endless contests, many of them for mutants."""
@@ -82,6 +83,8 @@ def contests(
         precursor_mz, mass_da = example.spectrum.precursor_mz, example.peptide.mass_da
         if fits_precursor(mass_da, precursor_mz, example.charge, example.instrument):
             shown = mutant(example, rng) if rng.random() < _MUTANT_SHARE else example
+            if ideal_share and rng.random() < ideal_share:
+                shown = idealised(shown, rng)
             yield _contest(shown, networks, intensity_by_fold[example.fold], rng)
 
 

@@ -19,7 +19,8 @@ from audens.denovo.learned.training.fitting import Layers, fit
 from audens.scoring.layers import Matrix, Network, packed
 from audens.scoring.model import Model, Weights
 
-# For each stage of a rebuild: the steps, the learning rate and the weight decay.
+# For each stage of a rebuild: the steps, the learning rate and the weight decay. A stage's place
+# here seeds it.
 SCHEDULE = {
     "precursor": (800, 5e-3, 0.03),
     "intensity": (2500, 5e-3, 0.05),
@@ -28,7 +29,9 @@ SCHEDULE = {
     "residue_confidence": (2000, 3e-3, 0.2),
     "peptide_confidence": (1000, 5e-3, 0.4),
     "intensity_of_half": (900, 6e-3, 0.05),
+    "final_ranking": (2400, 1.5e-3, 0.1),
 }
+_IDEAL_SHARE = 0.05
 _OUTCOMES = 20_000
 _REBUILD_SPECTRA = 15_000  # about the number that the schedule was made for
 _ADAPTING_RATE = 0.15
@@ -84,12 +87,14 @@ class Trainer:
         both = self._fit("node", start, lambda layers: graph.batch_loss(layers, stream, chooser))
         self.weights.update(sieve=both[: graph.SIEVE_DEPTH], node=both[graph.SIEVE_DEPTH :])
 
-    def fit_ranking(self, intensity_by_fold: Sequence[Network]) -> None:
-        rng, stream = self._begin("ranking")
+    def fit_ranking(self, stage: str, intensity_by_fold: Sequence[Network]) -> None:
+        rng, stream = self._begin(stage)
         networks = {name: self._network(name) for name in self.weights}
-        contests = ranking.contests(stream, networks, intensity_by_fold, rng)
+        ideal_share = _IDEAL_SHARE if stage == "final_ranking" else 0.0
+        contests = ranking.contests(stream, networks, intensity_by_fold, ideal_share, rng)
         start = self.weights.get("ranking") or ranking.new_layers(rng)
-        self._fit("ranking", start, lambda layers: ranking.batch_loss(layers, contests, rng))
+        self._fit(stage, start, lambda layers: ranking.batch_loss(layers, contests, rng))
+        self.weights["ranking"] = self.weights.pop(stage)
 
     def fit_confidence(self) -> None:
         rng, _ = self._begin("residue_confidence")
@@ -154,7 +159,9 @@ def train(
         trainer.fit_precursor()
         trainer.fit_intensity()
         trainer.fit_graph()
-        trainer.fit_ranking(unbiased or trainer.fit_intensity_of_halves())
+        unbiased = unbiased or trainer.fit_intensity_of_halves()
+        trainer.fit_ranking("ranking", unbiased)
+        trainer.fit_ranking("final_ranking", unbiased)
         trainer.fit_confidence()
     return trainer.weights
 
