@@ -39,6 +39,8 @@ from audens.store.runs import find_run
 from audens.store.spectra import load_spectra
 from audens.tagsearch import records
 from audens.tagsearch.index import ProteinIndex
+from audens.tagsearch.proteins import Evidence
+from audens.tagsearch.support import Support
 
 
 def _chemistry(
@@ -137,6 +139,8 @@ def search(
         [[hit for hit in hits if hit.is_decoy == wanted] for hits in found]
         for wanted in (False, True)
     )
+    support = Support(Evidence.of(hits[0]) for hits in targets if hits)
+    targets = [[hits[at] for at in support.order([*map(Evidence.of, hits)])] for hits in targets]
     q_values = iter(compete(_keys(targets), _keys(decoys), len(queries))[0].tolist())
     return [
         [_hit(hit, next(q_values) if len(queries) > 1 else None, index) for hit in hits]

@@ -60,4 +60,7 @@ def main() -> None:
     gc.set_threshold(100_000, 20, 100)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8")  # tables are UTF-8 whatever the code page
-    cli(prog_name="audens")
+    try:
+        cli(prog_name="audens")
+    finally:
+        gc.freeze()  # or the interpreter spends up to a second on a last collection

@@ -27,9 +27,13 @@ def one_line(text: str) -> str:
 def cell(value: object) -> str:
     """A value as table text: None and NaN are empty, and a list is joined by commas."""
     if isinstance(value, str):
+        if value[:1].isalnum() and value.isprintable():  # nearly all, and quick to tell
+            return value
         return value if _NUMBER.fullmatch(value) else one_line(guarded(value))
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.10g}"
+    if type(value) is int:
+        return str(value)
     if isinstance(value, tuple | list | np.ndarray):
         items = (f"{item:.4g}" if isinstance(item, float | np.floating) else item for item in value)
         return cell(",".join(map(str, items)))
@@ -44,7 +48,11 @@ def table_lines(
     """The lines of a TSV or CSV table; without `columns`, of its continuation."""
 
     def line(values: Iterable[object]) -> str:
-        return delimiter.join([_quoted(cell(value), delimiter) for value in values]) + "\n"
+        cells = list(map(cell, values))
+        text = delimiter.join(cells)
+        if delimiter != "\t" or '"' in text:
+            text = delimiter.join([_quoted(each, delimiter) for each in cells])
+        return text + "\n"
 
     if columns is not None:
         yield line(columns)

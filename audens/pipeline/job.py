@@ -35,8 +35,10 @@ class Observer:
 
 
 class _CompileNotice(event.Listener):
+    once = threading.Lock()  # for the process, however many jobs it has
+
     def __init__(self, job: Job) -> None:
-        self.job, self.once = job, threading.Lock()
+        self.job = job
 
     def on_start(self, event: object) -> None:
         if self.once.acquire(blocking=False):

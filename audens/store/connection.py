@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,7 @@ AnySelect = Select[*tuple[Any, ...]]
 
 # A writer queues behind others for this long; deleting a huge run can take minutes.
 _SQLITE_WAIT_S = 900
+_SQLITE_VALUES = 999  # bound to one statement; every SQLite allows so many
 
 
 class StoreError(AudensError):
@@ -185,8 +187,12 @@ def insert_rows(session: Session, model: type[Base] | Table, rows: Sequence[Sequ
     cursor = connection.connection.cursor()
     try:
         if connection.dialect.name == "sqlite":
-            marks = ", ".join("?" * len(columns))
-            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", rows)
+            # Many rows a statement: each one gives up the GIL, and then waits for the workers.
+            marks, step = f"({', '.join('?' * len(columns))})", _SQLITE_VALUES // len(columns)
+            for start in range(0, len(rows), step):
+                part = rows[start : start + step]
+                statement = f"INSERT INTO {target} VALUES {', '.join([marks] * len(part))}"
+                cursor.execute(statement, list(chain.from_iterable(part)))
         else:
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:

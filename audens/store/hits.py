@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import func, literal, select
-from sqlalchemy.orm import Session
+from sqlalchemy import bindparam, exists, func, literal, select, update
+from sqlalchemy.orm import Session, aliased
 
 from audens.store.calls import lookup_letters
 from audens.store.connection import AnySelect, Store, insert_rows, storable
@@ -89,19 +90,49 @@ def decoy_keys(store: Store, analysis_id: int) -> NDArray[np.void]:
     return _hit_keys(store, query.filter_by(analysis_id=analysis_id).order_by(hit.position))
 
 
-def target_evidence(store: Store, analysis_id: int) -> Iterator[tuple[int, Evidence]]:
-    """Each query's position and first hit."""
+def _evidence(store: Store, analysis_id: int, *conditions: Any) -> Iterator[tuple[int, Evidence]]:
     place, hit = HitPlace, HitRow
+    same = (place.position == hit.position) & (place.rank == hit.rank)
     query = (
-        select(place.position, hit.evalue, place.protein, place.start, place.end, place.matched)
-        .join(hit, (hit.analysis_id == analysis_id) & (hit.position == place.position))
-        .where(place.analysis_id == analysis_id, place.rank == 1, hit.rank == 1)
-        .order_by(place.position, place.protein, place.start)
+        select(hit.position, hit.rank, hit.evalue)
+        .add_columns(place.protein, place.start, place.end, place.matched)
+        .join(place, (place.analysis_id == analysis_id) & same)
+        .where(hit.analysis_id == analysis_id, *conditions)
+        .order_by(hit.position, hit.rank, place.protein, place.start)
     )
     with store.read() as session:
         rows = session.connection().execute(query.execution_options(yield_per=_ROWS_AT_A_TIME))
-        for (position, evalue), group in groupby(rows, key=lambda row: row[:2]):
-            yield position, Evidence(tuple([Place(*row[2:]) for row in group]), evalue)
+        for (position, _, evalue), group in groupby(rows, key=lambda row: row[:3]):
+            yield position, Evidence(tuple([Place(*row[3:]) for row in group]), evalue)
+
+
+def target_evidence(store: Store, analysis_id: int) -> Iterator[tuple[int, Evidence]]:
+    """Each query's position and first hit."""
+    return _evidence(store, analysis_id, HitRow.rank == 1)
+
+
+def doubtful_queries(
+    store: Store, analysis_id: int, sure_evalue: float
+) -> Iterator[tuple[int, list[Evidence]]]:
+    """The position and all the hits of each query that has none as good as this."""
+    other = aliased(HitRow)
+    has_sure = exists().where(
+        *(other.analysis_id == analysis_id, other.position == HitRow.position),
+        *(other.rank == 1, other.evalue <= sure_evalue),
+    )
+    for position, group in groupby(_evidence(store, analysis_id, ~has_sure), key=itemgetter(0)):
+        yield position, [evidence for _, evidence in group]
+
+
+def save_ranks(session: Session, analysis_id: int, moves: Sequence[tuple[int, int, int]]) -> None:
+    """Give hits new ranks: each move is (position, old rank, new rank)."""
+    # By way of negative ranks, because no two hits of a query may have the same one even briefly.
+    away = [{"at": at, "old": old, "new": -new} for at, old, new in moves]
+    back = [{"at": at, "old": -new, "new": new} for at, _, new in moves]
+    for model in (HitRow, HitPlace) if moves else ():
+        key = {"analysis_id": analysis_id, "position": bindparam("at"), "rank": bindparam("old")}
+        change = update(model).filter_by(**key).values(rank=bindparam("new"))
+        session.connection().execute(change, away + back)
 
 
 def decoy_evidence(store: Store, analysis_id: int) -> Iterator[tuple[int, Evidence]]:

@@ -40,7 +40,7 @@ class Signs(NamedTuple):
 
 
 # From `python -m benchmarks.rescoring_fit`.
-WEIGHTS = Signs(tag=0.88, peaks=0.14, confidence=0.15, homology=0.08, constant=0.97)
+WEIGHTS = Signs(tag=0.88, peaks=0.09, confidence=0.15, homology=0.07, constant=1.0)
 
 
 class Case(NamedTuple):

@@ -7,6 +7,7 @@ import shutil
 import pytest
 from pyteomics import mgf, mztab
 
+import audens as audens_api
 from audens.formats.reading import read_proteins
 from tests.lab import audens, exported, make_lab, rows
 
@@ -213,3 +214,17 @@ def test_calls_cut_at_an_error_rate_and_saved_settings(lab, tmp_path):
     again = audens(*sequence, "--settings", settings)
     assert "already stored" in again.stderr
     assert again.stdout == first.stdout
+
+
+def test_a_doubtful_tag_goes_to_the_protein_that_another_tag_found(new_database, tmp_path):
+    fasta, weak = make_lab(tmp_path, count=800).fasta, "GSDTLWHK"
+    search = ("search", "--fasta", fasta, "--db", new_database(), weak)
+    alone = rows(audens(*search).stdout)
+    runner_up = alone[1]["protein"]
+    sure = next(each.sequence[:20] for each in read_proteins(fasta) if each.name == runner_up)
+    helped = [row for row in rows(audens(*search, sure).stdout) if row["query"] == weak]
+    assert alone[0]["protein"] != helped[0]["protein"] == runner_up
+    assert helped[0]["places"] == alone[1]["places"]
+    assert sorted(row["evalue"] for row in alone) == sorted(row["evalue"] for row in helped)
+    [by_api, _] = audens_api.search([weak, sure], fasta)
+    assert [hit.matched for hit in by_api] == [row["matched"] for row in helped]
