@@ -61,7 +61,7 @@ def test_accents_in_a_windows_code_page(file, encoding):
     [
         (b"", "is empty"),
         (b" \r\n", "is empty"),
-        (gzip.compress(SPECTRA["MGF"].encode())[:-12], "gzip data is cut off"),
+        (gzip.compress(SPECTRA["MGF"].encode(), mtime=0)[:-12], "gzip data is cut off"),
         (b"\x1f\x8b" + bytes(range(40)), "gzip data is damaged"),
         (SPECTRA["MGF"].encode("utf-16")[:-1], "UTF-16"),
         (b"\x01\xa1F\x00i\x00n\x00", "Thermo RAW"),
