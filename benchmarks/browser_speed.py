@@ -119,6 +119,7 @@ def measure(location: str, size: int) -> dict[str, Timings]:
     for number in range(1, _RUNS):
         filler.add_run(f"small-{number}", max(size // 100, 10))
     ids = filler.add_run("large", size)
+    store.refresh_statistics()  # as a job does when it finishes a large analysis
 
     def rounds() -> list[dict[str, str]]:
         return [

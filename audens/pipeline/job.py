@@ -89,9 +89,9 @@ class Job:
             update_job(self.store, self.begin(), run_id=wanted.run_id)
         analysis = analyses.claim(self.store, wanted, self.begin())
         if analysis.finished_at:
-            self.note(f"This {analysis.kind} is already stored, and is used as it is.")
+            self.note(f"Not repeated, as it is already stored: {analysis.kind} {analysis.id}.")
         elif analysis.done:
-            self.note(f"Resuming this {analysis.kind} at {analysis.done:,} of {analysis.total:,}.")
+            self.note(f"Resuming the {analysis.kind} at {analysis.done:,} of {analysis.total:,}.")
         return analysis
 
     def progress(self, stage: str, done: int, total: int | None = None) -> None:

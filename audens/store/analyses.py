@@ -17,6 +17,7 @@ from audens.store.liveness import is_alive
 from audens.store.models import Analysis, Json, Kind, utc_now
 from audens.version import __version__
 
+_BULK_LOAD = 20_000
 _WHAT_TO_DO = {
     Kind.READING: "repeat the command that began it",
     Kind.SEQUENCING: "run `audens sequence`, or `audens import` another tool's calls",
@@ -78,6 +79,8 @@ def finishing(store: Store, analysis: Analysis, summary: Json) -> Iterator[Sessi
     ending = {"done": analysis.total, "summary": summary, "finished_at": utc_now()}
     with _advancing(store, analysis, **ending) as session:
         yield session
+    if analysis.total >= _BULK_LOAD:
+        store.refresh_statistics()
 
 
 def finish(store: Store, analysis: Analysis, summary: Json) -> None:

@@ -165,6 +165,12 @@ class Store:
         with self.translated_errors(), session, session.begin():
             yield session
 
+    def refresh_statistics(self) -> None:
+        """After a bulk load PostgreSQL plans queries badly until its autovacuum comes round."""
+        if not self.is_sqlite:
+            with self.write() as session:
+                session.connection().exec_driver_sql("ANALYZE (SKIP_LOCKED)")
+
     def close(self) -> None:
         """Close the connections."""
         self.engine.dispose()

@@ -60,4 +60,5 @@ def copy_store(source: Store, target: Store, progress: Callable[[str, int, int],
             copied += _copy_table(reading, writing, table, progress)
             if not target.is_sqlite:
                 _continue_numbering(writing, table)
+    target.refresh_statistics()
     return copied

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from sqlalchemy import func, select
+from sqlalchemy import func, select, text
 
 from audens.chemistry.tags import parse_peptide
 from audens.errors import AudensError
@@ -139,3 +139,13 @@ def test_a_password_is_never_shown(form, tmp_path):
     shown += audens("db", "info", "--db", location).output
     assert "absent" in shown
     assert "hunter2" not in shown
+
+
+def test_a_large_analysis_refreshes_the_planners_statistics(new_postgresql_database):
+    estimate = text("SELECT reltuples FROM pg_class WHERE relname = 'analyses'")
+    with closing(Store(new_postgresql_database())) as store, Job(store, "test") as job:
+        wanted = sequencing(ensure_run(store, "key", None, "run", []))
+        wanted.total = 50_000
+        finish(store, job.claim(wanted), {})
+        with store.read() as session:
+            assert session.scalar(estimate) == 1
