@@ -17,15 +17,17 @@ from audens.chemistry.tolerance import Tolerance
 from audens.crosscheck import comparison
 from audens.crosscheck.comparison import Comparison
 from audens.errors import AudensError as AudensError
-from audens.formats.reading import read_proteins as read_proteins
-from audens.formats.reading import read_spectra as read_spectra
+from audens.findings.protein_groups import Evidence
+from audens.findings.protein_support import Support
+from audens.formats.readers import read_proteins as read_proteins
+from audens.formats.readers import read_spectra as read_spectra
 from audens.pipeline import exporting
 from audens.pipeline.call_search import query_of
 from audens.pipeline.databases import IndexSource
 from audens.pipeline.job import Observer
-from audens.pipeline.ranking import compete
-from audens.pipeline.reading import spectrum_count
 from audens.pipeline.requests import Chemistry, SearchRequest, SequencingRequest
+from audens.pipeline.run_loading import spectrum_count
+from audens.pipeline.search_finishing import compete
 from audens.pipeline.searching import search_in_memory, tag_settings
 from audens.pipeline.sequencing import BATCH
 from audens.pipeline.studying import sequence_all, settings_for_spectra
@@ -38,9 +40,7 @@ from audens.store.listing import list_analyses, list_runs
 from audens.store.runs import find_run
 from audens.store.spectra import load_spectra
 from audens.tagsearch import records
-from audens.tagsearch.index import ProteinIndex
-from audens.tagsearch.proteins import Evidence
-from audens.tagsearch.support import Support
+from audens.tagsearch.index.proteins import ProteinIndex
 
 
 def _chemistry(

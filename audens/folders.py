@@ -14,7 +14,7 @@ def data_folder() -> Path:
 
 
 def cache_folder() -> Path:
-    """Home of the protein indexes, which can always be rebuilt."""
+    """Home of the protein indexes and of spare compiled code, which can always be rebuilt."""
     return Path(os.environ.get("AUDENS_CACHE") or platformdirs.user_cache_dir("audens", False))
 
 

@@ -14,7 +14,7 @@ from audens.chemistry.tags import parse_peptide
 from audens.crosscheck.join import join
 from audens.crosscheck.lookup import SpectrumHeader
 from audens.formats.matches import read_matches
-from audens.formats.reading import read_labelled, read_proteins, read_spectra, read_tags
+from audens.formats.readers import read_labelled, read_proteins, read_spectra, read_tags
 from audens.spectra.contrast import contrast
 from audens.spectra.instrument import INSTRUMENTS
 from audens.spectra.matches import Match, SpectrumReference

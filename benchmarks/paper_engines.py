@@ -10,9 +10,9 @@ import time
 
 from audens.crosscheck.agreement import right_residues
 from audens.denovo.settings import SequencingSettings
-from audens.denovo.tuning import measure_recall
-from audens.formats.reading import read_labelled
+from audens.formats.readers import read_labelled
 from audens.spectra.instrument import INSTRUMENTS
+from audens.training.tuning import measure_recall
 from benchmarks.common import SHARED, print_table
 
 CLASSES = {"orbitrap_hcd": "orbitrap", "qtof": "tof", "iontrap_cid": "iontrap"}

@@ -25,7 +25,7 @@ from audens.denovo.chen.mowers import MOWERS
 from audens.denovo.engines import sequence_spectra
 from audens.denovo.options import Options
 from audens.denovo.settings import SequencingSettings
-from audens.formats.reading import read_labelled
+from audens.formats.readers import read_labelled
 from audens.spectra.calls import Call
 from audens.spectra.instrument import INSTRUMENTS
 from audens.spectra.simulation import CHARGE, draw_ions

@@ -13,12 +13,12 @@ from audens.chemistry.peptide import Peptide
 from audens.denovo.detection import detect_instrument
 from audens.denovo.engines import sequence_spectra
 from audens.denovo.settings import SequencingSettings
-from audens.formats.reading import read_labelled
+from audens.formats.readers import read_labelled
 from audens.pipeline.call_search import RESCORED_HITS, query_of
-from audens.tagsearch.index import ProteinIndex
-from audens.tagsearch.rescoring import Case, Rescorer, Signs, Weighed
+from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.search import search_tags
 from audens.tagsearch.settings import SearchSettings
+from audens.verification.rescoring import Case, Rescorer, Signs, Weighed
 from benchmarks.common import SHARED, scratch
 from benchmarks.search_training import homologs, occurrences, shared_index
 

@@ -7,8 +7,8 @@ from contextlib import closing
 from pathlib import Path
 
 from audens.pipeline.job import Job
-from audens.pipeline.reading import spectrum_count
 from audens.pipeline.requests import SearchRequest, SequencingRequest, Workflow
+from audens.pipeline.run_loading import spectrum_count
 from audens.pipeline.workflow import run_workflow
 from audens.store.connection import Store
 from benchmarks.common import SHARED, print_table, scratch

@@ -21,16 +21,22 @@ from Bio.Align import substitution_matrices
 
 from audens.chemistry.tags import Tag
 from audens.chemistry.tolerance import Tolerance
-from audens.kernels import kernel
+from audens.compiling import kernel
 from audens.spectra.calls import Call
-from audens.tagsearch import error_model
-from audens.tagsearch.error_model import KINDS, MAX_BLOCK, SHAPE, SHARED_WEIGHTS, shared_log_weights
-from audens.tagsearch.letters import CANONICAL, CODE, CODES, RESIDUES, as_leucine, encode
-from audens.tagsearch.model import NEAR_REACH_DA, model_for, parameters
-from audens.tagsearch.realignment import shared_cuts
+from audens.tagsearch.alignment import error_model
+from audens.tagsearch.alignment.error_model import (
+    KINDS,
+    MAX_BLOCK,
+    SHAPE,
+    SHARED_WEIGHTS,
+    shared_log_weights,
+)
+from audens.tagsearch.alignment.model import NEAR_REACH_DA, model_for, parameters
+from audens.tagsearch.index.letters import CANONICAL, CODE, CODES, RESIDUES, as_leucine, encode
 from audens.tagsearch.records import Query
 from audens.tagsearch.search import search_tags
 from audens.tagsearch.settings import SearchSettings
+from audens.verification.realignment import shared_cuts
 from benchmarks.common import scratch
 from benchmarks.search_training import (
     CONTEXT,
@@ -283,7 +289,7 @@ def write(values: dict[str, Any]) -> None:
     text = re.sub(
         r"\[[^][]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(values, indent=1)
     )
-    Path(str(files("audens.tagsearch") / "parameters.json")).write_text(text + "\n")
+    Path(str(files("audens.tagsearch.alignment") / "parameters.json")).write_text(text + "\n")
     parameters.cache_clear()
     model_for.cache_clear()
 

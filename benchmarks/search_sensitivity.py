@@ -9,7 +9,7 @@ import random
 import sys
 from pathlib import Path
 
-from audens.formats.reading import read_proteins
+from audens.formats.readers import read_proteins
 from audens.tagsearch.settings import MODES
 from benchmarks.common import SHARED, audens, judge, print_table, read_table, scratch, timed
 

@@ -12,10 +12,10 @@ from audens.denovo.detection import detect_instrument
 from audens.denovo.engines import sequence_spectra
 from audens.denovo.settings import SequencingSettings
 from audens.folders import cache_folder
-from audens.formats.reading import read_labelled, read_proteins
+from audens.formats.readers import read_labelled, read_proteins
 from audens.spectra.calls import Call
-from audens.tagsearch.index import ProteinIndex, open_index
-from audens.tagsearch.letters import CANONICAL, CLASS_OF, CLASSES, WORD_LENGTH, encode
+from audens.tagsearch.index.letters import CANONICAL, CLASS_OF, CLASSES, WORD_LENGTH, encode
+from audens.tagsearch.index.proteins import ProteinIndex, open_index
 from benchmarks.common import SHARED
 
 CONTEXT = 16

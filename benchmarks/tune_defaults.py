@@ -11,9 +11,9 @@ from audens.crosscheck.agreement import right_residues
 from audens.denovo.graph.presets import TUNED_FOLDER
 from audens.denovo.options import save_settings_file
 from audens.denovo.settings import SequencingSettings
-from audens.denovo.tuning import measure_recall, split_by_peptide, tune
-from audens.formats.reading import read_labelled
+from audens.formats.readers import read_labelled
 from audens.spectra.instrument import INSTRUMENTS
+from audens.training.tuning import measure_recall, split_by_peptide, tune
 from benchmarks.common import SHARED, print_table
 
 FILES = {"orbitrap": "high_*", "tof": "mid_*", "iontrap": "low_*"}

@@ -7,16 +7,17 @@ import pytest
 from tests.support import ROOT
 
 FLOORS = {
-    **dict.fromkeys(["errors", "folders", "kernels", "version"], -1),
-    "chemistry": 0,
+    **dict.fromkeys(["errors", "folders", "version"], -1),
+    **dict.fromkeys(["chemistry", "compiling", "target_decoy"], 0),
     "spectra": 1,
     "scoring": 2,
     **dict.fromkeys(["denovo", "tagsearch", "crosscheck", "formats"], 3),
-    "store": 4,
-    "pipeline": 5,
-    **dict.fromkeys(["api", "webui"], 6),
-    "cli": 7,
-    **dict.fromkeys(["__init__", "__main__"], 8),
+    **dict.fromkeys(["findings", "verification"], 4),
+    "store": 5,
+    **dict.fromkeys(["pipeline", "training"], 6),
+    **dict.fromkeys(["api", "webui"], 7),
+    "cli": 8,  # it starts the browser's server
+    **dict.fromkeys(["__init__", "__main__"], 9),
 }
 SOURCES = sorted([*ROOT.glob("audens/**/*.py"), *ROOT.glob("webui/**/*.py")])
 

@@ -10,7 +10,7 @@ from audens.chemistry.enzymes import ENZYMES
 from audens.chemistry.tags import Tag, parse_tag
 from audens.chemistry.tolerance import Tolerance
 from audens.errors import AudensError
-from audens.formats.reading import read_proteins
+from audens.formats.readers import read_proteins
 from audens.pipeline.databases import keep_uploaded_fasta
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Chemistry, SearchRequest

@@ -8,7 +8,7 @@ from typing import Any
 from audens.chemistry.peptide import Peptide
 from audens.chemistry.tags import parse_peptide
 from audens.chemistry.tolerance import Tolerance
-from audens.pipeline.reading import run_instrument
+from audens.pipeline.run_loading import run_instrument
 from audens.spectra.calls import Call, Sequenced
 from audens.spectra.contrast import contrast
 from audens.spectra.instrument import INSTRUMENTS, Instrument

@@ -112,7 +112,7 @@ def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **op
     """
     from audens.chemistry.tags import parse_tag
     from audens.cli.progress import running
-    from audens.formats.reading import read_tags
+    from audens.formats.readers import read_tags
     from audens.pipeline.call_search import search_run
     from audens.pipeline.databases import prepare_index
     from audens.pipeline.searching import search_typed_tags

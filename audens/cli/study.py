@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ import click
 
 from audens.cli import options as given
 from audens.cli.options import PATH, out_option
+from audens.errors import AudensError
 
 if TYPE_CHECKING:
     from audens.pipeline.job import Job
@@ -23,7 +25,7 @@ _labelled_sources = given.together(
 
 def _labelled(job: Job, paths: tuple[Path, ...], run: str | None) -> list[Labelled]:
     """The labelled spectra of each file, and of the run."""
-    from audens.formats.reading import read_labelled
+    from audens.formats.readers import read_labelled
     from audens.formats.source import files_in
     from audens.pipeline.studying import identified_spectra
     from audens.store.runs import find_run
@@ -79,7 +81,7 @@ def evaluate(labelled: tuple[Path, ...], calls: Path | None, as_json: bool, **op
 def train(labelled: tuple[Path, ...], run: str | None, out: Path, **options: Any) -> None:
     """Adapt the learned engine to LABELLED spectra (MGF with SEQ=), or rebuild its model."""
     from audens.cli.progress import running
-    from audens.denovo.learned.training.models import adapt_model, rebuild_model
+    from audens.training.sequencer.models import adapt_model, rebuild_model
 
     if options["model"] if options["rebuild"] else options["matched_only"]:
         raise click.UsageError("--matched-only goes with --rebuild, and --model without it")
@@ -114,16 +116,27 @@ def tune(labelled: tuple[Path, ...], run: str | None, out: Path, **options: Any)
     The engine is audens unless --engine or --settings says otherwise.
     """
     from audens.cli.progress import running
+    from audens.crosscheck.agreement import right_residues
     from audens.denovo.options import save_settings_file
-    from audens.pipeline.studying import tune_engine
+    from audens.pipeline.studying import settings_for_spectra
+    from audens.training import tuning
 
     if not options["settings"]:
         options["engine"] = options["engine"] or "audens"
     request, chemistry = given.sequencing_request(options), given.chemistry(options)
     with running("Tune") as job:
         spectra = [pair for source in _labelled(job, labelled, run) for pair in source]
-        tuned = tune_engine(
-            job, spectra, request, chemistry, options["max_spectra"], options["seed"]
+        if not spectra:
+            raise AudensError("there are no labelled spectra to tune on")
+        settings = settings_for_spectra([spectrum for spectrum, _ in spectra], request, chemistry)
+        job.note(f"Instrument: {settings.instrument}.")
+        tuned = tuning.tune(
+            spectra,
+            settings,
+            right_residues,
+            max_spectra=options["max_spectra"],
+            seed=options["seed"],
+            progress=partial(job.progress, "Tuning"),
         )
     save_settings_file(out, request.engine, tuned.options)
     click.echo("held_out\tspectra\tpeptide_recall\tresidue_recall")

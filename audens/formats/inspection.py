@@ -10,7 +10,7 @@ from typing import Any
 from audens.formats import fasta
 from audens.formats.detection import Format, detect
 from audens.formats.matches import read_matches
-from audens.formats.reading import read_entries
+from audens.formats.readers import read_entries
 from audens.formats.source import files_in, open_source
 
 

@@ -1,1 +1,1 @@
-"""Floor 5: jobs, which stream input, compute in batches, save, report progress and resume."""
+"""Floor 6: jobs, which stream input, compute in batches, save, report progress and resume."""

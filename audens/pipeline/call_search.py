@@ -10,8 +10,8 @@ from audens.denovo.engines import resolve_settings, sequence_spectra
 from audens.denovo.settings import SequencingSettings
 from audens.pipeline.databases import IndexSource
 from audens.pipeline.job import Job
-from audens.pipeline.reading import run_instrument, run_sample
 from audens.pipeline.requests import Chemistry, SearchRequest
+from audens.pipeline.run_loading import run_instrument, run_sample
 from audens.pipeline.searching import run_search, search_queries, search_settings
 from audens.spectra.calls import Call
 from audens.spectra.instrument import Instrument
@@ -72,7 +72,7 @@ class _CallSearch:
     def _checked(
         self, judge: SequencingSettings, batch: list[_Called], queries: list[Query]
     ) -> list[list[Hit]]:
-        from audens.tagsearch.rescoring import Case, Rescorer  # a search of tags needs no model
+        from audens.verification.rescoring import Case, Rescorer  # a search of tags needs no model
 
         index, wider = self.source.open(), max(self.settings.top, RESCORED_HITS)
         found = search_tags(index, queries, replace(self.settings, top=wider))

@@ -7,7 +7,7 @@ from audens.crosscheck.comparison import compare
 from audens.crosscheck.summary import summarise
 from audens.errors import AudensError
 from audens.pipeline.job import Job
-from audens.pipeline.reading import run_instrument
+from audens.pipeline.run_loading import run_instrument
 from audens.store.analyses import choose_analysis, finish, finished_analyses, saving_batch
 from audens.store.browse.overview import refresh_overview
 from audens.store.calls import load_calls

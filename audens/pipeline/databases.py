@@ -10,13 +10,13 @@ from pathlib import Path
 from audens.chemistry.protein import Protein
 from audens.errors import AudensError, FileError
 from audens.folders import cache_folder, data_folder
-from audens.formats.reading import read_proteins
+from audens.formats.readers import read_proteins
 from audens.pipeline.checksums import checksum
 from audens.pipeline.job import Job
 from audens.pipeline.requests import SearchRequest
 from audens.store.databases import get_database, register_database
 from audens.store.models import ProteinDatabase
-from audens.tagsearch.index import ProteinIndex, open_index
+from audens.tagsearch.index.proteins import ProteinIndex, open_index
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from audens.formats.matches import MatchFile, read_matches
 from audens.formats.results.reported import Kind as ResultKind
 from audens.pipeline.checksums import checksum
 from audens.pipeline.job import Job
-from audens.pipeline.reading import read_run, run_instrument, spectrum_count, store_run
+from audens.pipeline.run_loading import read_run, run_instrument, spectrum_count, store_run
 from audens.spectra.annotation import annotate
 from audens.spectra.calls import Call, Sequenced
 from audens.spectra.instrument import Instrument

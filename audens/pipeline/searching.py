@@ -12,8 +12,8 @@ from audens.chemistry.tolerance import Tolerance
 from audens.errors import AudensError
 from audens.pipeline.databases import IndexSource, prepare_index, register
 from audens.pipeline.job import Job
-from audens.pipeline.ranking import finish_search
 from audens.pipeline.requests import Chemistry, SearchRequest
+from audens.pipeline.search_finishing import finish_search
 from audens.pipeline.workers import Workers
 from audens.store.analyses import digest, saving_batch
 from audens.store.databases import keep_proteins

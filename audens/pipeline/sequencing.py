@@ -14,14 +14,14 @@ from audens.chemistry.tolerance import Tolerance
 from audens.denovo.chen.companions import with_companions
 from audens.denovo.detection import detect_instrument
 from audens.denovo.engines import resolve_settings, sequence_spectra
-from audens.denovo.error_rate import confidence_cutoff
 from audens.denovo.settings import SequencingSettings
 from audens.errors import AudensError
-from audens.formats.reading import read_spectra
+from audens.findings.call_cutoff import confidence_cutoff
+from audens.formats.readers import read_spectra
 from audens.pipeline.checksums import checksum
 from audens.pipeline.job import Job
-from audens.pipeline.reading import run_instrument, run_sample, usable
 from audens.pipeline.requests import Chemistry, SequencingRequest, checked_top
+from audens.pipeline.run_loading import run_instrument, run_sample, usable
 from audens.spectra.calls import Sequenced
 from audens.spectra.instrument import INSTRUMENTS, Instrument
 from audens.spectra.quality import Quality

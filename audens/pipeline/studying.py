@@ -1,4 +1,4 @@
-"""Sequencing, evaluating and tuning on spectra in memory. Nothing here is stored."""
+"""Sequencing and evaluating spectra in memory. Nothing here is stored."""
 
 from __future__ import annotations
 
@@ -9,19 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from audens.chemistry.peptide import Peptide
-from audens.crosscheck.agreement import right_residues
 from audens.crosscheck.evaluation import evaluate
 from audens.denovo.chen.companions import with_companions
 from audens.denovo.engines import sequence_spectra
 from audens.denovo.settings import SequencingSettings
-from audens.denovo.tuning import Tuning, tune
-from audens.errors import AudensError
-from audens.formats.reading import read_labelled
+from audens.formats.readers import read_labelled
 from audens.pipeline.comparing import DEFAULT_MAX_Q
 from audens.pipeline.importing import Results, as_call, header_of
 from audens.pipeline.job import Job
-from audens.pipeline.reading import sample_positions
 from audens.pipeline.requests import Chemistry, SequencingRequest
+from audens.pipeline.run_loading import sample_positions
 from audens.pipeline.sequencing import BATCH, in_batches, settings_for
 from audens.pipeline.workers import Workers
 from audens.spectra.calls import Call, Sequenced
@@ -97,22 +94,3 @@ def evaluate_files(
         calls = [each.calls for each in sequence_all(spectra, settings, job.workers, job.progress)]
     truths = (peptide for _, _, peptide in labelled)
     return evaluate(zip(truths, calls, strict=True), settings.instrument.fragment_tolerance)
-
-
-def tune_engine(
-    job: Job,
-    labelled: Labelled,
-    request: SequencingRequest,
-    chemistry: Chemistry,
-    max_spectra: int,
-    seed: int,
-) -> Tuning:
-    """Fit a paper engine's options on labelled spectra."""
-    if not labelled:
-        raise AudensError("there are no labelled spectra to tune on")
-    settings = settings_for_spectra([spectrum for spectrum, _ in labelled], request, chemistry)
-    job.note(f"Instrument: {settings.instrument}.")
-    progress = partial(job.progress, "Tuning")
-    return tune(
-        labelled, settings, right_residues, max_spectra=max_spectra, seed=seed, progress=progress
-    )

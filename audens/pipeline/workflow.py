@@ -13,8 +13,8 @@ from audens.pipeline.comparing import compare_run
 from audens.pipeline.databases import prepare_index
 from audens.pipeline.importing import Results, import_into_run
 from audens.pipeline.job import Job
-from audens.pipeline.reading import read_run
 from audens.pipeline.requests import Workflow
+from audens.pipeline.run_loading import read_run
 from audens.store.analyses import finished_analyses
 from audens.store.models import Analysis, Kind
 from audens.store.runs import checked_name

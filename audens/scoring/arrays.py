@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.scoring.compiling import inner_kernel
+from audens.compiling import inner_kernel
 
 
 @inner_kernel

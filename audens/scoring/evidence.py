@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
+from audens.compiling import inner_kernel
 from audens.scoring.candidates import CLASSES, Candidates
-from audens.scoring.compiling import inner_kernel
 from audens.scoring.ions import CHARGE, CLEAVAGE_IONS, IMPOSSIBLE, IONS, MAIN_IONS, Matches
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import (

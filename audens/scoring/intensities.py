@@ -10,9 +10,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.kernels import kernel
+from audens.compiling import inner_kernel, kernel
 from audens.scoring.candidates import CLASS_LETTERS, CLASSES, Candidates
-from audens.scoring.compiling import inner_kernel
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import CONTEXT
 

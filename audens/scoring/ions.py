@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import AMMONIA, CARBON_MONOXIDE, PROTON, WATER
-from audens.kernels import inline_kernel, kernel
+from audens.compiling import inline_kernel, kernel
 from audens.scoring.candidates import Candidates
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import Peaks, find_peak, window_da

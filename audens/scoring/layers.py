@@ -16,7 +16,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from audens.kernels import kernel, vector_kernel
+from audens.compiling import kernel, vector_kernel
 
 Matrix = NDArray[np.float32]
 Network = tuple[Matrix, ...]

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP, RESIDUE_MASS, STANDARD_LETTERS, WATER
-from audens.kernels import inline_kernel, kernel
-from audens.scoring.compiling import as_int64, inner_kernel
+from audens.compiling import as_int64, inline_kernel, inner_kernel, kernel
 from audens.scoring.layers import Matrix
 from audens.spectra.instrument import Instrument
 from audens.spectra.spectrum import MAX_PRECURSOR_DA, Spectrum

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.kernels import inline_kernel, kernel
+from audens.compiling import inline_kernel, inner_kernel, kernel
 from audens.scoring.arrays import take_rows
 from audens.scoring.candidates import Candidates
-from audens.scoring.compiling import inner_kernel
 from audens.scoring.evidence import Evidence, gather_evidence
 from audens.scoring.intensities import intensity_inputs
 from audens.scoring.ions import Matches, match_ions

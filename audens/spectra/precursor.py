@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP, PROTON, WATER, neutral_mass
 from audens.chemistry.tolerance import Tolerance
-from audens.kernels import kernel
+from audens.compiling import kernel
 from audens.spectra.instrument import Instrument
 from audens.spectra.spectrum import MAX_PRECURSOR_DA, Spectrum
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from audens.chemistry.masses import AMMONIA, ISOTOPE_STEP, PROTON, WATER, neutral_mass
 from audens.chemistry.tolerance import Tolerance
-from audens.kernels import kernel
+from audens.compiling import kernel
 from audens.spectra.spectrum import Spectrum
 
 # No fragment loses 20 Da. The decimals are those of peptide matter, so that accurate masses have

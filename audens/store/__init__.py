@@ -1,1 +1,1 @@
-"""Floor 4: the tables and every query. No other package knows SQLAlchemy."""
+"""Floor 5: the tables and every query. No other package knows SQLAlchemy."""

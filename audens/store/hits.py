@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from sqlalchemy import bindparam, exists, func, literal, select, update
 from sqlalchemy.orm import Session, aliased
 
+from audens.findings.protein_groups import Evidence, ProteinGroup
 from audens.store.calls import lookup_letters
 from audens.store.connection import AnySelect, Store, insert_rows, storable
 from audens.store.models import (
@@ -23,7 +24,6 @@ from audens.store.models import (
     ProteinGroupRow,
     QueryRow,
 )
-from audens.tagsearch.proteins import Evidence, ProteinGroup
 from audens.tagsearch.records import Hit, Place, format_alignment
 
 HIT_KEYS = np.dtype([("position", "i8"), ("rank", "i4"), ("evalue", "f8"), ("is_mutated", "?")])

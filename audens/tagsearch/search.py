@@ -9,18 +9,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from audens.chemistry.tags import Choice, Tag
-from audens.tagsearch.alignment import GRID
-from audens.tagsearch.candidates import CANDIDATE, FUNNEL, Plan, Stage, Workspace
-from audens.tagsearch.elements import MAX_TAGS, encode_queries, likely_length
-from audens.tagsearch.index import ProteinIndex
-from audens.tagsearch.letters import WORD_LENGTH
-from audens.tagsearch.model import model_for, parameters
-from audens.tagsearch.postings import SEED_LENGTH
-from audens.tagsearch.profiles import MAX_RESIDUES, PROFILE
-from audens.tagsearch.reconstruction import Reconstructor, reconstructor_for
+from audens.tagsearch.alignment.elements import MAX_TAGS, encode_queries, likely_length
+from audens.tagsearch.alignment.extension import GRID
+from audens.tagsearch.alignment.funnel import CANDIDATE, FUNNEL, Plan, Stage, Workspace
+from audens.tagsearch.alignment.hit_arrays import HIT, MAX_STEPS, Report, search_batch
+from audens.tagsearch.alignment.model import model_for, parameters
+from audens.tagsearch.alignment.profiles import MAX_RESIDUES, PROFILE
+from audens.tagsearch.alignment.reconstruction import Reconstructor, reconstructor_for
+from audens.tagsearch.alignment.seeds import SEEDS, Database
+from audens.tagsearch.index.letters import WORD_LENGTH
+from audens.tagsearch.index.postings import SEED_LENGTH
+from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.records import Hit, Locus, Place, Query
-from audens.tagsearch.report import HIT, MAX_STEPS, Report, search_batch
-from audens.tagsearch.seeds import SEEDS, Database
 from audens.tagsearch.settings import SearchSettings
 
 MIN_RESIDUES = 4

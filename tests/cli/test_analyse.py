@@ -8,7 +8,7 @@ import pytest
 from pyteomics import mgf, mztab
 
 import audens as audens_api
-from audens.formats.reading import read_proteins
+from audens.formats.readers import read_proteins
 from tests.lab import audens, exported, make_lab, rows
 
 

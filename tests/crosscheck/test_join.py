@@ -8,7 +8,7 @@ from audens.crosscheck.join import AMBIGUOUS, NO_SPECTRUM, OTHER_FILE, OTHER_PRE
 from audens.crosscheck.lookup import SpectrumHeader
 from audens.errors import AudensError
 from audens.formats.matches import read_matches
-from audens.formats.reading import read_labelled, read_spectra
+from audens.formats.readers import read_labelled, read_spectra
 from audens.spectra.matches import Match, SpectrumReference, group_by_spectrum
 from tests.support import SHARED, needs_shared
 

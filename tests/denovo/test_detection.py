@@ -6,7 +6,7 @@ import pytest
 from audens.chemistry.tolerance import Tolerance
 from audens.denovo.detection import detect_instrument
 from audens.errors import AudensError
-from audens.formats.reading import read_spectra
+from audens.formats.readers import read_spectra
 from audens.spectra.instrument import INSTRUMENTS
 from audens.spectra.spectrum import Spectrum
 from tests.digests import digest

@@ -8,7 +8,7 @@ import pytest
 
 from audens.chemistry.tags import parse_peptide
 from audens.formats.inspection import inspect_file
-from audens.formats.reading import read_spectra
+from audens.formats.readers import read_spectra
 from tests.support import SHARED, needs_shared
 
 pytestmark = needs_shared

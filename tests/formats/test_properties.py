@@ -13,7 +13,7 @@ from audens.chemistry.tags import parse_peptide
 from audens.errors import AudensError, FileError
 from audens.formats import notation, tables, values
 from audens.formats.inspection import inspect_file
-from audens.formats.reading import read_proteins, read_spectra, read_tags
+from audens.formats.readers import read_proteins, read_spectra, read_tags
 from audens.formats.source import open_source
 from audens.formats.spectra.binary import decode
 from audens.formats.writing import write_fasta, write_mgf, write_table

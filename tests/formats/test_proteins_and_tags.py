@@ -3,7 +3,7 @@ import pytest
 from audens.chemistry.protein import Protein
 from audens.errors import FileError
 from audens.formats.inspection import inspect_file
-from audens.formats.reading import read_proteins, read_tags
+from audens.formats.readers import read_proteins, read_tags
 from tests.formats.samples import FASTA, SPECTRA
 
 

@@ -10,7 +10,7 @@ import pytest
 from audens.errors import FileError
 from audens.formats import source, xmlstream
 from audens.formats.inspection import inspect_file
-from audens.formats.reading import read_proteins, read_spectra
+from audens.formats.readers import read_proteins, read_spectra
 from audens.formats.spectra import entry
 from tests.formats.samples import ALL, SPECTRA, mgf, mzml
 from tests.support import ROOT

@@ -7,7 +7,7 @@ import pytest
 
 from audens.errors import FileError
 from audens.formats.inspection import inspect_file
-from audens.formats.reading import read_labelled, read_spectra
+from audens.formats.readers import read_labelled, read_spectra
 from tests.formats.samples import PEAK_LINES, PEAKS, SPECTRA, mgf, mzml, packed, term
 
 

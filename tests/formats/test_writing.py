@@ -10,7 +10,7 @@ from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_peptide
 from audens.formats.matches import read_matches
 from audens.formats.mztab_writing import write_mztab
-from audens.formats.reading import read_labelled, read_proteins
+from audens.formats.readers import read_labelled, read_proteins
 from audens.formats.writing import write_fasta, write_mgf, write_table
 from audens.spectra.matches import Match, SpectrumReference
 from tests.formats.samples import PEPTIDE

@@ -8,8 +8,8 @@ import pytest
 from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_tag
 from audens.chemistry.tolerance import Tolerance
-from audens.tagsearch.index import open_index
-from audens.tagsearch.model import parameters
+from audens.tagsearch.alignment.model import parameters
+from audens.tagsearch.index.proteins import open_index
 from audens.tagsearch.records import Query
 from audens.tagsearch.search import search_tags
 from audens.tagsearch.settings import SearchSettings

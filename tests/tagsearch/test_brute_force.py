@@ -14,14 +14,14 @@ from audens.chemistry.masses import RESIDUE_MASS
 from audens.chemistry.modifications import Modifications
 from audens.chemistry.tags import Choice, parse_tag
 from audens.chemistry.tolerance import Tolerance
-from audens.tagsearch import alignment, reference
-from audens.tagsearch.elements import encode_queries
-from audens.tagsearch.error_model import EQUAL, NEAR, SHUFFLED, UNRELATED
-from audens.tagsearch.letters import CODE, RESIDUES, encode
-from audens.tagsearch.model import INDEL_ODDS, MAX_MIXED, Model
-from audens.tagsearch.profiles import PROFILE, build_profiles
+from audens.tagsearch.alignment import extension, spider_reference
+from audens.tagsearch.alignment.elements import encode_queries
+from audens.tagsearch.alignment.error_model import EQUAL, NEAR, SHUFFLED, UNRELATED
+from audens.tagsearch.alignment.model import INDEL_ODDS, MAX_MIXED, Model
+from audens.tagsearch.alignment.profiles import PROFILE, build_profiles
+from audens.tagsearch.alignment.spider_reference import nominal_mass
+from audens.tagsearch.index.letters import CODE, RESIDUES, encode
 from audens.tagsearch.records import Query
-from audens.tagsearch.reference import nominal_mass
 from audens.tagsearch.settings import SearchSettings
 
 BARE = {"modifications": Modifications((), ()), "enzyme": ENZYMES["none"]}
@@ -184,13 +184,13 @@ def prepared(model, tag):
 @pytest.fixture(scope="module")
 def best_from_start():
     """The kernel's best alignment of a tag with a prefix of some letters: its cost and moves."""
-    grid, steps = np.zeros(1, alignment.GRID)[0], np.zeros((50, 4), np.int16)
+    grid, steps = np.zeros(1, extension.GRID)[0], np.zeros((50, 4), np.int16)
 
     def run(model, profile, letters):
         text = np.frombuffer(encode(letters) + bytes(4), np.uint8)
-        alignment.extend(model.tables, profile, 0, text, 0, 1, grid)
-        count = alignment.trace_back(grid, steps, 0)
-        return -math.log2(grid["result"][alignment.BEST]), steps[:count, 0].tolist()
+        extension.extend(model.tables, profile, 0, text, 0, 1, grid)
+        count = extension.trace_back(grid, steps, 0)
+        return -math.log2(grid["result"][extension.BEST]), steps[:count, 0].tolist()
 
     return run
 
@@ -210,13 +210,13 @@ def costs_of(model, profile, longest):
         return -math.log2(odds) if odds else math.inf
 
     def substitution(real, database):
-        odds = tables["mutation"][CODE[database], CODE[real]] * alignment.PARSIMONY
+        odds = tables["mutation"][CODE[database], CODE[real]] * extension.PARSIMONY
         return 0.0 if real == database else -math.log2(odds)
 
     def right(letter):
         return math.log2(tables["background"][CODE[letter]])
 
-    return reference.Costs(right, wrong, substitution, math.inf)
+    return spider_reference.Costs(right, wrong, substitution, math.inf)
 
 
 def related_pair(generator):
@@ -235,15 +235,15 @@ def test_homology_mode_agrees_with_the_papers_algorithm(best_from_start):
     for _ in range(80):
         tag, database = related_pair(generator)
         profile = prepared(model, tag)
-        exact = reference.align(tag, database, costs_of(model, profile, 16), from_start=True)
+        exact = spider_reference.align(tag, database, costs_of(model, profile, 16), from_start=True)
         cost, moves = best_from_start(model, profile, database)
-        if {alignment.INSERTION, alignment.DELETION, alignment.UNEXPLAINED} & set(moves):
+        if {extension.INSERTION, extension.DELETION, extension.UNEXPLAINED} & set(moves):
             assert cost <= exact.cost  # a move that the reference was not given
             continue
         assert cost >= exact.cost - 1e-9
         if all(is_within_reach(*block) for block in exact.blocks):
             assert cost == pytest.approx(exact.cost), (tag, database, exact)
-            compared, mixed = compared + 1, mixed + (alignment.MIXED in moves)
+            compared, mixed = compared + 1, mixed + (extension.MIXED in moves)
     assert compared > 50
     assert mixed > 10
 
@@ -284,8 +284,8 @@ def test_indels_cost_what_the_model_says(best_from_start):
     profile = prepared(model, "FHWYCMPT")
     whole, _ = best_from_start(model, profile, "FHWYCMPT")
     cost, moves = best_from_start(model, profile, "FHWYGCMPT")
-    assert alignment.DELETION in moves
-    assert cost - whole == pytest.approx(-math.log2(INDEL_ODDS * alignment.PARSIMONY))
+    assert extension.DELETION in moves
+    assert cost - whole == pytest.approx(-math.log2(INDEL_ODDS * extension.PARSIMONY))
 
 
 def edit_distance(one, other, costs):
@@ -298,12 +298,14 @@ def edit_distance(one, other, costs):
     )
 
 
-SIMPLE = reference.Costs(lambda _: 0.3, lambda a, b: 2.0 + b - a, lambda y, z: 5.0 * (y != z), 7.0)
+SIMPLE = spider_reference.Costs(
+    lambda _: 0.3, lambda a, b: 2.0 + b - a, lambda y, z: 5.0 * (y != z), 7.0
+)
 
 
 @pytest.mark.parametrize("database", ["", "E", "ET", "GWP"])
 def test_the_references_mass_alignment_agrees_with_trying_every_segment(database):
-    aligner, least = reference.MassAligner(SIMPLE, 227), {}
+    aligner, least = spider_reference.MassAligner(SIMPLE, 227), {}
     for segments in segments_by_mass().values():
         for segment in (each for each in segments if nominal_mass(each) <= 227):
             mass, distance = nominal_mass(segment), edit_distance(segment, database, SIMPLE)
@@ -320,6 +322,8 @@ def test_the_reference_rebuilds_the_papers_first_figure():
     def substitution(real, database):
         return 0 if real == database else 3 if real + database == "AT" else 9
 
-    found = reference.align("LSCFAV", "ETCFV", replace(SIMPLE, substitution=substitution), True)
+    found = spider_reference.align(
+        "LSCFAV", "ETCFV", replace(SIMPLE, substitution=substitution), True
+    )
     assert found.blocks[0] == ("LS", "EA", "ET")
     assert "".join(real for _, real, _ in found.blocks) == "EACFAV"

@@ -6,10 +6,10 @@ import pytest
 
 from audens.chemistry.protein import Protein
 from audens.errors import AudensError
-from audens.tagsearch.index import is_decoy_name, open_index
-from audens.tagsearch.lanes import LANES
-from audens.tagsearch.letters import CLASS_OF, CLASSES, MASS_BYTE
-from audens.tagsearch.postings import FLANK, ROWS
+from audens.tagsearch.index.byte_vectors import LANES
+from audens.tagsearch.index.letters import CLASS_OF, CLASSES, MASS_BYTE
+from audens.tagsearch.index.postings import FLANK, ROWS
+from audens.tagsearch.index.proteins import is_decoy_name, open_index
 
 PROTEINS = [
     Protein("sp|P1|ONE", "the first, with an é", "MKWVTFISLLXBZJUO*AK"),

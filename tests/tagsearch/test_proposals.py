@@ -4,11 +4,11 @@ from dataclasses import replace
 import pytest
 
 from audens.chemistry.tags import parse_peptide, parse_tag
-from audens.tagsearch.proposals import Proposal, propose_peptides
-from audens.tagsearch.realignment import realign
 from audens.tagsearch.records import Query, format_alignment
 from audens.tagsearch.search import search_tags
 from audens.tagsearch.settings import SearchSettings
+from audens.verification.proposals import Proposal, propose_peptides
+from audens.verification.realignment import realign
 
 SETTINGS = SearchSettings()
 

@@ -1,6 +1,6 @@
 import pytest
 
-from audens.tagsearch.proteins import Evidence, group_proteins
+from audens.findings.protein_groups import Evidence, group_proteins
 from audens.tagsearch.records import Place
 
 

@@ -4,9 +4,9 @@ from audens.chemistry.tags import parse_peptide, parse_tag
 from audens.denovo.engines import sequence_spectra
 from audens.denovo.settings import SequencingSettings
 from audens.tagsearch.records import Query
-from audens.tagsearch.rescoring import Case, Rescorer
 from audens.tagsearch.search import search_tags
 from audens.tagsearch.settings import SearchSettings
+from audens.verification.rescoring import Case, Rescorer
 from tests.support import ladder
 
 SEQUENCING, SEARCH = SequencingSettings(), SearchSettings()

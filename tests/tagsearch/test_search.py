@@ -51,8 +51,8 @@ def test_the_papers_examples_in_the_human_proteome(human, find, thorough):
 
 @pytest.fixture(scope="module")
 def human(tmp_path_factory):
-    from audens.formats.reading import read_proteins
-    from audens.tagsearch.index import open_index
+    from audens.formats.readers import read_proteins
+    from audens.tagsearch.index.proteins import open_index
 
     path = SHARED / "proteins" / "human.fasta.gz"
     return open_index(tmp_path_factory.mktemp("human"), "human", lambda: read_proteins(path))

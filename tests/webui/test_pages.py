@@ -7,7 +7,7 @@ import pytest
 from lxml import html
 from sqlalchemy import update
 
-from audens.formats.reading import read_spectra
+from audens.formats.readers import read_spectra
 from audens.pipeline.importing import Results, import_as_run
 from audens.pipeline.job import Job
 from audens.store import models

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from audens.chemistry.masses import AMMONIA, CARBON_MONOXIDE, ISOTOPE_STEP, PROTON, WATER
 from audens.chemistry.tolerance import Tolerance
+from audens.compiling import kernel
 from audens.denovo.graph.peaks import Peaks, tallest_nearby
 from audens.denovo.options import Between, Limits, Options
-from audens.kernels import kernel
 from audens.spectra.quality import has_neighbour
 
 Marks = NDArray[np.float64] | NDArray[np.bool_]

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from audens.compiling import kernel
 from audens.denovo.graph.calling import Solution
 from audens.denovo.graph.paths import Table, backward_scores, best_paths, step_totals
 from audens.denovo.graph.sites import UNMEASURED, Sites
-from audens.kernels import kernel
 from audens.spectra.calls import PeakAssignment
 
 _ROUNDING = 1e-9

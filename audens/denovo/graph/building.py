@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from audens.compiling import kernel
 from audens.denovo.graph.paths import Graph, Table
 from audens.denovo.graph.sites import UNMEASURED, Evidence, Sites, site_overlaps, without_repeats
 from audens.denovo.graph.steps import Place, StepModel, Window, step_scores
-from audens.kernels import kernel
 
 
 @dataclass(frozen=True, slots=True, eq=False)

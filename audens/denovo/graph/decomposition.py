@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.kernels import kernel
+from audens.compiling import kernel
 
 # Masses are whole numbers of this unit, so that sums and differences agree exactly.
 UNIT_DA = 0.001

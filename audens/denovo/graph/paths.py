@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.kernels import kernel
+from audens.compiling import kernel
 
 Table = NDArray[np.float64]
 

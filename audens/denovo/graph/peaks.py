@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from audens.chemistry.masses import AMMONIA, ISOTOPE_STEP, PROTON, WATER
 from audens.chemistry.tolerance import Tolerance
-from audens.kernels import kernel
+from audens.compiling import kernel
 from audens.spectra.spectrum import Spectrum
 
 MAX_RAW_PEAKS = 2000

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from audens.chemistry.ions import IonType
 from audens.chemistry.tolerance import Tolerance
-from audens.kernels import inline_kernel, kernel
+from audens.compiling import inline_kernel, kernel
 
 UNMEASURED = -1
 _SMALLEST_END_DA = 30.0

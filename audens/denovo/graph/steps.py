@@ -15,8 +15,8 @@ from audens.chemistry.enzymes import Enzyme
 from audens.chemistry.modifications import Modification, Modifications, Terminus
 from audens.chemistry.peptide import Residue, total_shift
 from audens.chemistry.tolerance import Tolerance
+from audens.compiling import kernel
 from audens.denovo.graph.decomposition import UNIT_DA, DecompositionTable, add_residue, to_units
-from audens.kernels import kernel
 
 # Rough shares in proteins, in per cent. L stands for I too.
 _ABUNDANCE = {

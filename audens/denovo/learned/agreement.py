@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.kernels import kernel
+from audens.compiling import inner_kernel, kernel
 from audens.scoring.candidates import Candidates
-from audens.scoring.compiling import inner_kernel
 
 # The usual measure of de novo accuracy: masses this close are the same cleavage, or residue.
 SAME_CLEAVAGE_DA = 0.5

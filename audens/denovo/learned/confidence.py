@@ -11,12 +11,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from audens.compiling import inner_kernel, kernel
 from audens.denovo.learned.agreement import agreeing
 from audens.denovo.learned.graph import Graph
 from audens.denovo.learned.nodes import BY_ALL, CLEAVAGE, ION_PEAKS, ROLE
-from audens.kernels import kernel
 from audens.scoring.candidates import Candidates
-from audens.scoring.compiling import inner_kernel
 from audens.scoring.evidence import PEPTIDE_INPUTS
 from audens.scoring.ions import MAIN_IONS
 from audens.scoring.layers import Matrix

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from audens.chemistry.peptide import Peptide
+from audens.denovo.learned.inference import Reading, read_spectrum
 from audens.denovo.learned.multi_sequence import Block, multi_sequence
-from audens.denovo.learned.reading import Reading, read_spectrum
 from audens.denovo.learned.search import LENGTH, PEPTIDE_CHARGE
 from audens.denovo.learned.vocabulary import Vocabulary, build_vocabulary
 from audens.denovo.settings import SequencingSettings

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from audens.compiling import inline_kernel, inner_kernel, kernel
 from audens.denovo.learned.hypotheses import LOG_ODDS
 from audens.denovo.learned.node_inputs import suggest_nodes
 from audens.denovo.learned.nodes import (
@@ -29,10 +30,8 @@ from audens.denovo.learned.nodes import (
     sift_nodes,
 )
 from audens.denovo.learned.vocabulary import BINS_PER_TOLERANCE, Tables
-from audens.kernels import inline_kernel, kernel
 from audens.scoring.arrays import take_rows
 from audens.scoring.candidates import CLASSES
-from audens.scoring.compiling import inner_kernel
 from audens.scoring.layers import Matrix, Network, run
 from audens.scoring.peaks import Peaks, closeness
 

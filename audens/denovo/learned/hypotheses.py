@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP, PROTON, RESIDUE_MASS, WATER, neutral_mass
-from audens.kernels import kernel
-from audens.scoring.compiling import inner_kernel
+from audens.compiling import inner_kernel, kernel
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import (
     CONTEXT,

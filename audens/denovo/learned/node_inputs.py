@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from audens.chemistry.ions import IMMONIUM_OFFSET_DA
 from audens.chemistry.masses import WATER
+from audens.compiling import inline_kernel, inner_kernel
 from audens.denovo.learned import hypotheses
 from audens.denovo.learned.nodes import (
     BY_ALL,
@@ -28,9 +29,7 @@ from audens.denovo.learned.nodes import (
     seed_nodes,
 )
 from audens.denovo.learned.vocabulary import Tables
-from audens.kernels import inline_kernel
 from audens.scoring.candidates import CLASSES
-from audens.scoring.compiling import inner_kernel
 from audens.scoring.ions import CHARGE, CLEAVAGE_IONS, IS_PREFIX, MAIN_IONS, ion_mz
 from audens.scoring.layers import Matrix, Network, run
 from audens.scoring.peaks import (

@@ -12,11 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import PROTON, WATER
+from audens.compiling import inner_kernel, kernel
 from audens.denovo.learned import hypotheses
 from audens.denovo.learned.vocabulary import Tables
-from audens.kernels import kernel
 from audens.scoring.arrays import descending
-from audens.scoring.compiling import inner_kernel
 from audens.scoring.ions import CHARGE, IS_PREFIX, MAIN_IONS, OFFSET_DA, TRIPLE_Y, ion_mz
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import IS_ISOTOPE, RANK, Peaks, closeness, find_peak, window_da

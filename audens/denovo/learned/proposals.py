@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from audens.compiling import inline_kernel, kernel
 from audens.denovo.learned.hypotheses import likeliest_hypotheses, weigh_hypotheses
 from audens.denovo.learned.search import (
     C_FORM,
@@ -14,7 +15,6 @@ from audens.denovo.learned.search import (
     Proposals,
 )
 from audens.denovo.learned.vocabulary import Tables
-from audens.kernels import inline_kernel, kernel
 from audens.scoring.candidates import Candidates
 from audens.scoring.layers import Network, run
 from audens.scoring.peaks import Peaks

@@ -13,12 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import WATER
+from audens.compiling import as_int64, inner_kernel, kernel
 from audens.denovo.learned.graph import LONG_EDGE, Graph
 from audens.denovo.learned.hypotheses import CHARGE, HIGH, LOW
 from audens.denovo.learned.nodes import BY_ALL, CLEAVAGE, HYPOTHESIS, ORIGIN, ROLE, SINK, SOURCE
 from audens.denovo.learned.vocabulary import BINS_PER_TOLERANCE, Fills, Tables, long_fill_odds
-from audens.kernels import kernel
-from audens.scoring.compiling import as_int64, inner_kernel
 
 LONGEST_PEPTIDE = 100
 # The columns of `Proposals.facts`.

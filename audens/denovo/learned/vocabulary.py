@@ -18,7 +18,7 @@ from audens.chemistry.compositions import residue_share, run_density
 from audens.chemistry.enzymes import Enzyme
 from audens.chemistry.modifications import Modification, Modifications, Terminus
 from audens.chemistry.peptide import Residue, total_shift
-from audens.kernels import inline_kernel, kernel
+from audens.compiling import inline_kernel, kernel
 from audens.scoring.candidates import (
     leaves_basic_terminus,
     residue_class,

@@ -12,10 +12,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from audens.compiling import kernel
 from audens.denovo.graph.building import SpectrumGraph
 from audens.denovo.graph.paths import Graph, Table
 from audens.denovo.graph.sites import Sites, same_mass, without_repeats
-from audens.kernels import kernel
 
 
 def remember_neighbours(built: SpectrumGraph) -> SpectrumGraph:

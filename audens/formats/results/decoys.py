@@ -8,6 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from audens.target_decoy import ErrorCurve
+
 _DECOY_NAME = re.compile(
     r"^(?:decoy|rev|reverse|reversed|xxx|random|shuffled?)[_:|-]|^#+(?:decoy|rev|rnd)#"
     r"|[_:-](?:reversed|decoy)(?:\||$)",
@@ -24,8 +26,4 @@ def are_decoys(proteins: Sequence[str], prefix: str) -> bool:
 
 def q_values(scores: NDArray[np.float64], is_decoy: NDArray[np.bool_]) -> NDArray[np.float64]:
     """For each spectrum's best match, the least decoys / targets of a threshold that it passes."""
-    _, level = np.unique(-scores, return_inverse=True)  # equal scores pass or fail together
-    decoys = np.bincount(level, weights=is_decoy).cumsum()
-    targets = np.bincount(level, weights=~is_decoy).cumsum()
-    rates = np.minimum(decoys / np.maximum(targets, 1), 1.0)
-    return np.minimum.accumulate(rates[::-1])[::-1][level]
+    return ErrorCurve(scores, is_decoy, extra_decoys=0).q_values(scores)

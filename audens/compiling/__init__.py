@@ -1,0 +1,12 @@
+"""The one way to compile a hot loop."""
+
+from audens.compiling.kernels import (
+    as_int64,
+    inline_kernel,
+    inner_kernel,
+    kernel,
+    leaf_kernel,
+    vector_kernel,
+)
+
+__all__ = ["as_int64", "inline_kernel", "inner_kernel", "kernel", "leaf_kernel", "vector_kernel"]

@@ -1,0 +1,1 @@
+"""The protein index: its letters, its posting lists and its file."""

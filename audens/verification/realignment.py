@@ -1,0 +1,149 @@
+"""A hit laid out anew around a real peptide that the spectrum has chosen."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import accumulate, groupby, pairwise
+
+import numpy as np
+
+from audens.chemistry.peptide import Residue
+from audens.chemistry.tags import Tag
+from audens.tagsearch.alignment.model import model_for
+from audens.tagsearch.alignment.places import find_places
+from audens.tagsearch.alignment.reconstruction import (
+    Element,
+    Reconstructor,
+    match_block,
+    reconstructor_for,
+)
+from audens.tagsearch.index.letters import as_leucine
+from audens.tagsearch.index.proteins import ProteinIndex
+from audens.tagsearch.records import Block, Hit, Locus, Place
+from audens.tagsearch.search import database_of, places_of
+from audens.tagsearch.settings import SearchSettings
+from audens.verification.proposals import Proposal, proposer_for
+
+_LONGEST_WHOLE_BLOCK, _SHORTEST_RUN = 7, 4
+
+
+def realign(
+    hit: Hit, tag: Tag, proposal: Proposal, index: ProteinIndex, settings: SearchSettings
+) -> Hit:
+    """The hit with the proposal's peptide, places and blocks; its score and E-value stay."""
+    peptide, locus, _ = proposal
+    if locus == hit.locus and peptide == hit.reconstructed:
+        return hit
+    places = hit.places if locus == hit.locus else _places(index, locus, hit.is_decoy)
+    model = model_for(settings)
+    spelling, database = reconstructor_for(model), places[0].matched
+    _, opening = proposer_for(model).pairing(peptide.letters, database)
+    called_da = [
+        sum(residue.mass_da for residue in spelling.as_called([element], ""))
+        for element in tag.elements
+    ]
+    real_da = [residue.mass_da for residue in peptide.residues]
+    cuts = shared_cuts(called_da, real_da, settings.tolerance_da)
+    blocks = _blocks(
+        tag, peptide.residues, database, cuts, opening, spelling, settings.tolerance_da
+    )
+    alignment = tuple(_joined(blocks))
+    return replace(hit, places=places, reconstructed=peptide, alignment=alignment, locus=locus)
+
+
+def _places(index: ProteinIndex, locus: Locus, is_decoy: bool) -> tuple[Place, ...]:
+    database, rows = database_of(index), np.empty((64, 3), np.int64)
+    while (count := find_places(database, locus.start, locus.stop, rows, 0)) > len(rows):
+        rows = np.empty((count, 3), np.int64)
+    return places_of(index, rows[:count].tolist(), locus, is_decoy)
+
+
+def shared_cuts(
+    one_da: Sequence[float], other_da: Sequence[float], tolerance_da: float
+) -> list[tuple[int, int]]:
+    """The points, ends included, between which two series of masses have equal sums.
+
+    Where the sums stay apart for long, runs that the two have in common are cut out too.
+    """
+    heads = _meetings(one_da, other_da, tolerance_da)
+    i, j = heads[-1]
+    tails = _meetings(one_da[i:][::-1], other_da[j:][::-1], tolerance_da)
+    cuts = sorted({*heads, *((len(one_da) - a, len(other_da) - b) for a, b in tails)})
+    for (i, j), (next_i, next_j) in pairwise(cuts.copy()):
+        if min(next_i - i, next_j - j) > _LONGEST_WHOLE_BLOCK:
+            one, other = (np.round(da, 2).tolist() for da in (one_da[i:next_i], other_da[j:next_j]))
+            for a, b, size in SequenceMatcher(None, one, other).get_matching_blocks():
+                cuts += [(i + a + k, j + b + k) for k in range(size + 1) if size >= _SHORTEST_RUN]
+    return sorted(set(cuts))
+
+
+def _meetings(
+    one_da: Sequence[float], other_da: Sequence[float], tolerance_da: float
+) -> list[tuple[int, int]]:
+    one, other = [0.0, *accumulate(one_da)], [0.0, *accumulate(other_da)]
+    met, i, j = [(0, 0)], 1, 1
+    while i < len(one) and j < len(other):
+        excess_da = one[i] - one[met[-1][0]] - other[j] + other[met[-1][1]]
+        if abs(excess_da) <= tolerance_da:
+            met.append((i, j))
+        i, j = i + (excess_da <= tolerance_da), j + (excess_da >= -tolerance_da)
+    return met
+
+
+def _blocks(
+    tag: Tag,
+    real: Sequence[Residue],
+    database: str,
+    cuts: list[tuple[int, int]],
+    opening: int,
+    spelling: Reconstructor,
+    tolerance_da: float,
+) -> Iterator[Block]:
+    """The real peptide faces the database letter by letter, but for a gap at `opening`."""
+    spare = len(database) - len(real)
+    deleted = database[opening : opening + spare] if spare > 0 else ""
+    faced = [*database[:opening], *[""] * -spare, *database[opening + len(deleted) :]]
+    for (i, j), (next_i, next_j) in pairwise(cuts):
+        if deleted and j == opening:
+            yield Block("deletion", "", "", deleted)
+            deleted = ""
+        inside = deleted if j < opening < next_j else ""
+        letters = "".join(
+            [*faced[j : min(opening, next_j)], inside, *faced[max(opening, j) : next_j]]
+        )
+        deleted = "" if inside else deleted
+        yield _block(tag.elements[i:next_i], real[j:next_j], letters, spelling, tolerance_da)
+    if deleted:
+        yield Block("deletion", "", "", deleted)
+
+
+def _block(
+    called: Sequence[Element],
+    real: Sequence[Residue],
+    database: str,
+    spelling: Reconstructor,
+    tolerance_da: float,
+) -> Block:
+    tag_text, real_text = spelling.show(called), spelling.show(real)
+    is_called_right = as_leucine(tag_text) == as_leucine(real_text)
+    if as_leucine("".join([residue.letter for residue in real])) != as_leucine(database):
+        kind = "mixed" if not is_called_right else "substitution" if database else "insertion"
+    elif not real_text.isalpha() and real:
+        kind = "modification"
+    elif is_called_right:
+        return match_block(database)
+    else:
+        excess_da = sum(residue.mass_da for residue in spelling.as_called(called, database))
+        excess_da -= sum(residue.mass_da for residue in real)
+        kind = "equal_mass" if abs(excess_da) <= tolerance_da else "near_mass"
+    return Block(kind, tag_text, real_text, database)
+
+
+def _joined(blocks: Iterator[Block]) -> Iterator[Block]:
+    for is_match, run in groupby(blocks, key=lambda block: block.kind == "match"):
+        if is_match:
+            yield match_block("".join([block.database for block in run]))
+        else:
+            yield from run
