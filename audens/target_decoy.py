@@ -1,9 +1,25 @@
-"""The one estimator of error rates from the competition of targets and decoys."""
+"""The one rule for the names of decoys, and the one estimator of error rates from them."""
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+_DECOY_NAME = re.compile(
+    r"^##|^#rnd#|^(?:decoy|reversed?)\d"
+    r"|(?:^|\|)#*(?:decoy|rev|reversed?|shuffled?|random|xxx)[-_:|#]"
+    r"|[-_|:](?:decoy|reversed|shuffled)(?:$|\|)|_rev$",
+    re.IGNORECASE,
+)
+# The viral protein Rev: in UniProt's `sp|P04618|REV_HV1H2` the last field marks no decoy.
+_UNIPROT_NAME = re.compile(r"(?:(?:sp|tr)\|)?[A-Z0-9-]+\|REV_[A-Z0-9]+|REV_[A-Z][A-Z0-9]{2,4}")
+
+
+def is_decoy_name(name: str) -> bool:
+    """Whether a protein is named the way search engines name their decoys."""
+    return bool(_DECOY_NAME.search(name)) and not _UNIPROT_NAME.fullmatch(name)
 
 
 class ErrorCurve:

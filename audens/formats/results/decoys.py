@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.target_decoy import ErrorCurve
-
-_DECOY_NAME = re.compile(
-    r"^(?:decoy|rev|reverse|reversed|xxx|random|shuffled?)[_:|-]|^#+(?:decoy|rev|rnd)#"
-    r"|[_:-](?:reversed|decoy)(?:\||$)",
-    re.I,
-)
+from audens.target_decoy import ErrorCurve, is_decoy_name
 
 
 def are_decoys(proteins: Sequence[str], prefix: str) -> bool:
     """Whether a peptide occurs in decoy proteins only. `prefix` is the file's own, if any."""
     return bool(proteins) and all(
-        (prefix and name.startswith(prefix)) or _DECOY_NAME.search(name) for name in proteins
+        (prefix and name.startswith(prefix)) or is_decoy_name(name) for name in proteins
     )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
@@ -13,24 +12,12 @@ from audens.errors import AudensError, FileError
 from audens.tagsearch.index import postings
 from audens.tagsearch.index.file import IndexWriter, StaleIndexError, map_arrays
 from audens.tagsearch.index.letters import WORDS, decode, encode
+from audens.target_decoy import is_decoy_name
 
 Progress = Callable[[str, int, int | None], None]
 
-_DECOY_NAME = re.compile(
-    r"^##|^(?:decoy|reversed?)\d"
-    r"|(?:^|\|)#*(?:decoy|rev|reversed?|shuffled|random|xxx)[-_:|#]"
-    r"|[-_|](?:decoy|reversed|shuffled)(?:$|\|)|_rev$",
-    re.IGNORECASE,
-)
-# The viral protein Rev: in UniProt's `sp|P04618|REV_HV1H2` the last field marks no decoy.
-_UNIPROT_NAME = re.compile(r"(?:sp|tr)\|[A-Z0-9-]+\|REV_[A-Z0-9]+|REV_[A-Z][A-Z0-9]{2,4}")
 _MAX_TEXT = 2**32 - 1
 _STEP = 1 << 21  # residues between two reports of progress; a multiple of the block size
-
-
-def is_decoy_name(name: str) -> bool:
-    """Whether a FASTA entry is named the way search engines name their decoys."""
-    return bool(_DECOY_NAME.search(name)) and not _UNIPROT_NAME.fullmatch(name)
 
 
 class ProteinIndex:
