@@ -102,13 +102,22 @@ class Hit:
     q_value: float | None  # None when a single tag was searched
     is_mutated: bool
     places: tuple[Place, ...]
+    place_count: int = 0  # more than `places` lists, for a stretch that occurs very often
 
 
 def _hit(found: records.Hit, q_value: float | None, index: ProteinIndex) -> Hit:
     places = tuple(Place(index.name(each.protein), *each[1:]) for each in found.places)
-    alignment = records.format_alignment(found.alignment)
-    scores = (found.score, found.evalue, q_value)
-    return Hit(*places[0], found.reconstructed, alignment, *scores, found.is_mutated, places)
+    return Hit(
+        *places[0],
+        reconstructed=found.reconstructed,
+        alignment=records.format_alignment(found.alignment),
+        score=found.score,
+        evalue=found.evalue,
+        q_value=q_value,
+        is_mutated=found.is_mutated,
+        places=places,
+        place_count=found.place_count,
+    )
 
 
 def search(

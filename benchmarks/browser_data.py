@@ -146,7 +146,7 @@ class Filler:
     def _hits(self, at: int, each: Sample) -> Rows:
         evalue = 10 ** self.chance.uniform(-12, 1)
         for *place, text in self._places(at, each):
-            scores = (30.0, evalue * place[0], min(evalue, 1), None, "")
+            scores = (30.0, evalue * place[0], min(evalue, 1), None, "", 0)
             yield (*place, text, text, text, text, at % 10 == 0, 1, *scores)
 
     def _identification(self, at: int, each: Sample) -> Rows:

@@ -15,6 +15,7 @@ from audens.pipeline.databases import keep_uploaded_fasta
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Chemistry, SearchRequest
 from audens.pipeline.searching import search_typed_tags
+from audens.store.connection import storable
 from audens.store.databases import get_database
 from audens.store.models import Analysis
 from audens.tagsearch.settings import MODES
@@ -43,11 +44,32 @@ def named_lines(text: str) -> Iterator[tuple[str, str]]:
 def read_tags(text: str) -> list[tuple[str, Tag]]:
     """The named tags of a pasted text; a tag without a name is its own."""
     lines = list(named_lines(text))
-    if not 0 < len(lines) <= MAX_TAGS:
-        raise AudensError(
-            f"give 1 to {MAX_TAGS} tags, not {len(lines):,}; `audens search` takes any number"
-        )
+    _check_count(len(lines))
     return [(name or tag, parse_tag(tag)) for name, tag in lines]
+
+
+def listed_tags(items: list[object]) -> list[tuple[str, Tag]]:
+    """One named tag for each item of a JSON list; null or a blank keeps its place, empty."""
+    _check_count(len(items))
+    if sum(len(item) for item in items if isinstance(item, str)) > MAX_CHARACTERS:
+        raise AudensError(f"`tags` may have at most {MAX_CHARACTERS:,} characters")
+    tags = []
+    for position, item in enumerate(items):
+        if not isinstance(item, str | None):
+            raise AudensError(f"`tags[{position}]` must be a string or null")
+        lines = list(named_lines(storable(item or "").strip()))
+        if len(lines) > 1:
+            raise AudensError(f"`tags[{position}]` holds several tags; give each its own item")
+        name, tag = lines[0] if lines else ("", "")
+        tags.append((name or tag, parse_tag(tag) if tag else Tag(())))
+    return tags
+
+
+def _check_count(count: int) -> None:
+    if not 0 < count <= MAX_TAGS:
+        raise AudensError(
+            f"give 1 to {MAX_TAGS} tags, not {count:,}; `audens search` takes any number"
+        )
 
 
 def chemistry(values: Values) -> Chemistry:
@@ -87,9 +109,12 @@ def search_request(values: Values, fasta: list[Path]) -> SearchRequest | None:
     )
 
 
-def run_search(values: Values, fasta: list[Path]) -> Analysis:
-    """Search the `tags` in this process, and keep the result."""
-    tags, asked = read_tags(values.text("tags", MAX_CHARACTERS)), chemistry(values)
+def run_search(
+    values: Values, fasta: list[Path], tags: list[tuple[str, Tag]] | None = None
+) -> Analysis:
+    """Search these tags, or else the text of `tags`, in this process, and keep the result."""
+    tags = tags or read_tags(values.text("tags", MAX_CHARACTERS))
+    asked = chemistry(values)
     request = search_request(values, fasta)
     if request is None:
         raise AudensError("choose a protein `database`, or upload a FASTA file")

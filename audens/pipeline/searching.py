@@ -91,7 +91,9 @@ def search_typed_tags(
         raise AudensError("there is no tag to search")
     settings = tag_settings(request, chemistry, len(tags))
     source = prepare_index(job, request)
-    name = name or tags[0][0][:60] + (f" and {len(tags) - 1:,} more" if tags[1:] else "")
+    name = name or (tags[0][0][:60] or "(blank)") + (
+        f" and {len(tags) - 1:,} more" if tags[1:] else ""
+    )
     wanted = Analysis(kind=Kind.SEARCH, name=name, settings=settings.to_dict(), total=len(tags))
     wanted.inputs = {"tags": digest([(query, str(tag)) for query, tag in tags])}
 

@@ -52,7 +52,7 @@ def save_answers(session: Session, analysis_id: int, answers: Iterable[Answer]) 
                 (
                     *(*key, rank, *hit.places[0], str(peptide), lookup_letters(peptide)),
                     *(format_alignment(hit.alignment), hit.is_mutated, hit.tag_rank, hit.score),
-                    *(hit.evalue, None, hit.spectrum_score, hit.deciding_peaks),
+                    *(hit.evalue, None, hit.spectrum_score, hit.deciding_peaks, hit.omitted_places),
                 )
             )
             places += [(*key, rank, *place) for place in hit.places]

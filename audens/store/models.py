@@ -247,10 +247,11 @@ class HitRow(Base):
     q_value: Mapped[float | None]
     spectrum_score: Mapped[float | None]  # of `reconstructed`, if it was checked against the peaks
     deciding_peaks: Mapped[str]  # for each substitution, the peaks that decide it
+    omitted_places: Mapped[int] = mapped_column(server_default="0")  # not in `hit_places`
 
 
 class HitPlace(Base):
-    """Every place of a hit, the first one included."""
+    """The listed places of a hit, the first one included."""
 
     __tablename__ = "hit_places"
     __table_args__ = (Index(None, "analysis_id", "protein"), CLUSTERED)

@@ -124,14 +124,17 @@ def _joined(items: AnySelect) -> Any:
 
 
 def hits(search: Analysis, limits: Limits) -> AnySelect:
-    """Every hit at its first place; `places` lists them all."""
+    """Every hit at its first place; `places` lists them, and `place_count` counts them all."""
     hit, place, other = HitRow, HitPlace, aliased(ProteinRow)
     span = other.name + ":" + cast(place.start, Text) + "-" + cast(place.end, Text)
+    of_hit = and_(
+        place.analysis_id == hit.analysis_id, place.position == hit.position, place.rank == hit.rank
+    )
+    listed = select(func.count()).where(of_hit).correlate(hit).scalar_subquery()
     places = (
         select(span + case((place.matched != hit.matched, ":" + place.matched), else_=""))
         .join_from(place, other, _protein_at(place.protein, search, other))
-        .where(place.analysis_id == hit.analysis_id, place.position == hit.position)
-        .where(place.rank == hit.rank)
+        .where(of_hit)
         .order_by(place.protein, place.start)
     )
     asked = and_(QueryRow.analysis_id == hit.analysis_id, QueryRow.position == hit.position)
@@ -152,6 +155,7 @@ def hits(search: Analysis, limits: Limits) -> AnySelect:
             hit.spectrum_score, hit.deciding_peaks, CallRow.charge, *_SPECTRUM
         )
         query = _with_spectra(query, hit.position, search.run_id, limits)
+    query = query.add_columns((listed + hit.omitted_places).label("place_count"))
     return query.order_by(hit.position, hit.rank)
 
 

@@ -14,6 +14,7 @@ from audens.chemistry.tags import Tag
 MUTATION_KINDS = frozenset({"substitution", "insertion", "deletion", "mixed", "unexplained"})
 # `near_mass` is an error whose mass is up to 3 Da off, as after a wrong precursor mass.
 BLOCK_KINDS = frozenset({"match", "equal_mass", "near_mass", "modification"}) | MUTATION_KINDS
+MAX_PLACES = 1000  # listed for one hit; a low-complexity tag can occur a million times
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +60,7 @@ _NOWHERE = Locus(0, 0)
 
 @dataclass(frozen=True, slots=True)
 class Hit:
-    """A database stretch that explains a query, with every place where that stretch occurs."""
+    """A database stretch that explains a query, with the places where that stretch occurs."""
 
     places: tuple[Place, ...]
     reconstructed: Peptide
@@ -71,6 +72,11 @@ class Hit:
     locus: Locus = _NOWHERE  # of the first place
     spectrum_score: float | None = None  # of `reconstructed`, once checked against the peaks
     deciding_peaks: str = ""  # for each substitution, the peaks that decide it
+    omitted_places: int = 0  # beyond `MAX_PLACES`; counted, but not listed
+
+    @property
+    def place_count(self) -> int:
+        return len(self.places) + self.omitted_places
 
     @property
     def is_mutated(self) -> bool:

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from audens.chemistry.tags import Choice, Tag
 from audens.tagsearch.alignment.elements import MAX_TAGS, encode_queries, likely_length
@@ -20,7 +21,7 @@ from audens.tagsearch.alignment.seeds import SEEDS, Database
 from audens.tagsearch.index.letters import WORD_LENGTH
 from audens.tagsearch.index.postings import SEED_LENGTH
 from audens.tagsearch.index.proteins import ProteinIndex
-from audens.tagsearch.records import Hit, Locus, Place, Query
+from audens.tagsearch.records import MAX_PLACES, Hit, Locus, Place, Query
 from audens.tagsearch.settings import SearchSettings
 
 MIN_RESIDUES = 4
@@ -29,6 +30,7 @@ _NOTABLE_EVALUE = 1.0
 _REPORT_MARGIN_BITS = 8.0
 # Fewer decoys than this in a FASTA are a stray few, and the search still makes its own.
 _SUPPLIED_DECOY_SHARE = 0.3
+_ROOM_FOR_REPEATS = 1 << 19  # hits, with 8 places each; memory is taken only as it is written
 
 _per_thread = threading.local()
 
@@ -40,6 +42,8 @@ def skip_reason(query: Query) -> str | None:
 
 
 def _tag_problem(tag: Tag) -> str | None:
+    if not tag.elements:
+        return "no tag"
     known = likely = 0
     for element in tag.elements:
         if isinstance(element, Choice):
@@ -166,7 +170,10 @@ def _reports(
             model.tables, model.shared_weights, database, batch, done, plan, work, report
         )
         yield report
-        done, room = reached, room * 4 if reached == done else room
+        if reached == done:
+            # Each try searches the query again, so make room for a place at every residue at once.
+            room = max(4 * room, min(index.residue_count // 4, _ROOM_FOR_REPEATS))
+        done = reached
 
 
 def _hits(
@@ -176,8 +183,8 @@ def _hits(
     ranks: list[list[int]],
     reconstructor: Reconstructor,
 ) -> Iterator[tuple[int, Hit]]:
-    hit_count, step_count, place_count = report.used
-    steps, places = report.steps[:step_count].tolist(), report.places[:place_count].tolist()
+    hit_count, step_count, _ = report.used
+    steps = report.steps[:step_count].tolist()
     first_step = first_place = 0
     for row in report.hits[:hit_count].tolist():
         query, score, tag, backwards, is_decoy, start, stop, step_end, place_end = row
@@ -186,22 +193,43 @@ def _hits(
         peptide, blocks = reconstructor.reconstruct(
             queries[query].tags[tag], letters, steps[first_step:step_end]
         )
-        found = places_of(index, places[first_place:place_end], locus, bool(is_decoy))
-        evalue, rank = evalue_of(score, index), ranks[query][tag] + 1
-        yield query, Hit(found, peptide, blocks, score, evalue, bool(is_decoy), rank, locus)
+        rows = report.places[first_place:place_end]
+        places, omitted = places_of(index, rows, locus, bool(is_decoy))
+        hit = Hit(
+            places=places,
+            reconstructed=peptide,
+            alignment=blocks,
+            score=score,
+            evalue=evalue_of(score, index),
+            is_decoy=bool(is_decoy),
+            tag_rank=ranks[query][tag] + 1,
+            locus=locus,
+            omitted_places=omitted,
+        )
+        yield query, hit
         first_step, first_place = step_end, place_end
 
 
 def places_of(
-    index: ProteinIndex, rows: list[list[int]], locus: Locus, is_decoy: bool
-) -> tuple[Place, ...]:
-    """Places from the rows of `places.find_places`; a target's leave the decoy entries out."""
-    length, step = locus.stop - locus.start, -1 if locus.backwards else 1
+    index: ProteinIndex, rows: NDArray[np.int64], locus: Locus, is_decoy: bool
+) -> tuple[tuple[Place, ...], int]:
+    """Up to `MAX_PLACES` places from the rows of `places.find_places`, and how many are omitted.
+
+    A target's places leave the decoy entries out.
+    """
     if index.decoy_count and not is_decoy:
-        rows = [row for row in rows if not index.is_decoy(row[0])]
-    return tuple(
-        [
-            Place(protein, start + 1, start + length, index.letters(at, at + length)[::step])
-            for protein, start, at in rows
-        ]
-    )
+        rows = rows[index.decoys[rows[:, 0]] == 0]
+    listed = rows if len(rows) <= MAX_PLACES else rows[_places_to_list(rows[:, 0])]
+    length, step = locus.stop - locus.start, -1 if locus.backwards else 1
+    places = [
+        Place(protein, start + 1, start + length, index.letters(at, at + length)[::step])
+        for protein, start, at in listed.tolist()
+    ]
+    return tuple(places), len(rows) - len(listed)
+
+
+def _places_to_list(proteins: NDArray[np.int64]) -> NDArray[np.intp]:
+    """Each protein's first place before any second one, so that protein groups lose no member."""
+    is_repeat = np.ones(len(proteins), bool)
+    is_repeat[np.unique(proteins, return_index=True)[1]] = False
+    return np.sort(np.argsort(is_repeat, kind="stable")[:MAX_PLACES])

@@ -36,9 +36,11 @@ def realign(
     peptide, locus, _ = proposal
     if locus == hit.locus and peptide == hit.reconstructed:
         return hit
-    places = hit.places if locus == hit.locus else _places(index, locus, hit.is_decoy)
+    if locus != hit.locus:
+        places, omitted = _places(index, locus, hit.is_decoy)
+        hit = replace(hit, places=places, omitted_places=omitted, locus=locus)
     model = model_for(settings)
-    spelling, database = reconstructor_for(model), places[0].matched
+    spelling, database = reconstructor_for(model), hit.places[0].matched
     _, opening = proposer_for(model).pairing(peptide.letters, database)
     called_da = [
         sum(residue.mass_da for residue in spelling.as_called([element], ""))
@@ -50,14 +52,14 @@ def realign(
         tag, peptide.residues, database, cuts, opening, spelling, settings.tolerance_da
     )
     alignment = tuple(_joined(blocks))
-    return replace(hit, places=places, reconstructed=peptide, alignment=alignment, locus=locus)
+    return replace(hit, reconstructed=peptide, alignment=alignment)
 
 
-def _places(index: ProteinIndex, locus: Locus, is_decoy: bool) -> tuple[Place, ...]:
+def _places(index: ProteinIndex, locus: Locus, is_decoy: bool) -> tuple[tuple[Place, ...], int]:
     database, rows = database_of(index), np.empty((64, 3), np.int64)
     while (count := find_places(database, locus.start, locus.stop, rows, 0)) > len(rows):
         rows = np.empty((count, 3), np.int64)
-    return places_of(index, rows[:count].tolist(), locus, is_decoy)
+    return places_of(index, rows[:count], locus, is_decoy)
 
 
 def shared_cuts(

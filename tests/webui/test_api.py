@@ -84,6 +84,26 @@ def test_tag_search(own_run, connect):
     assert client.get(response.location).json["items"] == response.json["items"]
 
 
+def test_each_listed_tag_has_one_answer_and_unknown_fields_are_named(own_run, connect):
+    client = connect(own_run.store)
+    body = {"tags": [None, "LVNEVTEFAK", " ", "YLYEIAR"], "database": own_run.database}
+    answer = client.post(f"{API}/searches", json=body | {"tolerence": "0.5Da"}).json
+    assert [(each["tag"], each["skip_reason"], bool(each["hits"])) for each in answer["items"]] == [
+        ("", "no tag", False),
+        ("LVNEVTEFAK", None, True),
+        ("", "no tag", False),
+        ("YLYEIAR", None, True),
+    ]
+    (warning,) = answer["warnings"]
+    assert "`tolerence`" in warning and "`tolerance`" in warning
+    assert client.get(f"/searches/{answer['search']['id']}").status_code == 200
+    for wrong in (True, "LVNEVTEFAK\nYLYEIAR"):
+        refused = client.post(f"{API}/searches", json=body | {"tags": ["YLYEIAR", wrong]})
+        assert "`tags[1]`" in refused.json["error"]
+    misspelt = client.post(f"{API}/searches", json={"tags": ["YLYEIAR"], "databse": 1})
+    assert misspelt.status_code == 400 and "`databse`" in misspelt.json["error"]
+
+
 def test_a_mistake_in_a_tag_comes_with_its_position(client, stored):
     error = client.post(
         f"{API}/searches", json={"tags": ["PEP?"], "database": stored.database}

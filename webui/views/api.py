@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from difflib import get_close_matches
 from typing import Any
 
 from flask import Blueprint, Response, jsonify, request, url_for
@@ -23,7 +24,7 @@ from audens.store.models import Analysis, Kind
 from audens.version import __version__
 from webui import parameters
 from webui.site import site, store
-from webui.typed_tags import MAX_TAGS, run_search
+from webui.typed_tags import MAX_TAGS, listed_tags, run_search
 from webui.uploads import without_server_folders
 from webui.views.jobs import progress_text
 from webui.workbench import Workbench
@@ -36,6 +37,7 @@ _ANALYSIS = (
 )
 _IDENTIFICATION = "rank peptide charge score q_value is_decoy proteins"
 _COMPARISON = "verdict call identification difference containing_rank supported deciding_peaks"
+_SEARCH_FIELDS = ("tags", "database", "mode", "tolerance", "top", "enzyme", "fixed", "variable")
 
 
 def _record(row: object, names: str) -> dict[str, Any]:
@@ -52,8 +54,9 @@ def _calls(calls: tuple[Call, ...]) -> list[dict[str, Any]]:
     return [_call(rank, call) for rank, call in enumerate(calls, start=1)]
 
 
-def _search_with_hits(search: Analysis, paging: Paging) -> Response:
-    return jsonify(search=_record(search, _ANALYSIS), **vars(query_page(store(), search, paging)))
+def _search_with_hits(search: Analysis, paging: Paging, **more: Any) -> Response:
+    page = query_page(store(), search, paging)
+    return jsonify(search=_record(search, _ANALYSIS), **vars(page), **more)
 
 
 @blueprint.get("")
@@ -141,12 +144,25 @@ def new_search() -> ResponseReturnValue:
         raise AudensError(
             'the body must be a JSON object like {"tags": ["PEPTIDE"], "database": 1}'
         )
-    for name, separator in (("tags", "\n"), ("fixed", ","), ("variable", ",")):
+    for name in ("fixed", "variable"):
         if isinstance(body.get(name), list):
-            body[name] = separator.join(map(str, body[name])) or ("" if name == "tags" else "none")
-    search = run_search(parameters.Values(body), fasta=[])
+            body[name] = ",".join(map(str, body[name])) or "none"
+    warnings = [_unknown_field(name) for name in body if name not in _SEARCH_FIELDS]
+    try:
+        tags = listed_tags(body["tags"]) if isinstance(body.get("tags"), list) else None
+        search = run_search(parameters.Values(body), fasta=[], tags=tags)
+    except AudensError as error:
+        if warnings and type(error) is AudensError:  # a misspelling may be the cause
+            raise AudensError("; ".join([str(error), *warnings])) from None
+        raise
     location = {"Location": url_for(".search", search_id=search.id)}
-    return _search_with_hits(search, Paging(size=MAX_TAGS)), 201, location
+    return _search_with_hits(search, Paging(size=MAX_TAGS), warnings=warnings), 201, location
+
+
+def _unknown_field(name: str) -> str:
+    alike = get_close_matches(name[:40].lower(), _SEARCH_FIELDS, n=1)
+    hint = f"did you mean `{alike[0]}`?" if alike else f"the fields are {', '.join(_SEARCH_FIELDS)}"
+    return f"the unknown field `{name[:40]}` was ignored; {hint}"
 
 
 @blueprint.get("/searches/<int:search_id>")

@@ -120,7 +120,7 @@ def _shown(row: HitRow, places: list[ShownPlace]) -> ShownHit:
         spectrum_score=row.spectrum_score,
         deciding_peaks=row.deciding_peaks,
         places=sorted(places, key=order)[:SHOWN_PLACES],
-        place_count=len(places),
+        place_count=len(places) + row.omitted_places,
     )
 
 
