@@ -68,7 +68,7 @@ def _reporting_share(spectra: Sequence[Spectrum], label: Label) -> float:
 
 
 def _is_larger_kit(spectra: Sequence[Spectrum], smaller: Label, larger: Label) -> bool:
-    """Two kits share their first channels. The whole tag's ion tells, or else the other channels."""
+    """Two kits share channels. The whole tag's ion tells them apart, or else the further ones."""
     tags_seen = _heights(spectra, [smaller.mass_da + PROTON, larger.mass_da + PROTON]) > 0
     smaller_share, larger_share = tags_seen.mean(axis=0)
     if abs(larger_share - smaller_share) >= _LEAST_SHARE:
