@@ -52,11 +52,11 @@ def check_demo(wheel: Path, folder: Path) -> None:
 
 
 def served_url(demo: subprocess.Popen[str]) -> str:
-    """Echo the demo's output until it names its address."""
+    """Echo the demo's output until its jobs are done, when it names its address again."""
     for line in demo.stdout or ():
         print(line, end="", flush=True)
         for word in line.split():
-            if word.startswith("http://127.0.0.1"):
+            if word.startswith("http://127.0.0.1") and "goes on serving" in line:
                 return word.rstrip("/") + "/"
     raise SystemExit("the demo ended without serving")
 

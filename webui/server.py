@@ -10,7 +10,9 @@ import socket
 import sys
 import threading
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from urllib.parse import SplitResult, urlsplit
 
 import waitress
@@ -84,8 +86,12 @@ def serve(
     allowed_hosts: Sequence[str] = (),
     max_upload_mb: int = DEFAULT_UPLOAD_MB,
     users_file: str | os.PathLike[str] | None = None,
+    meanwhile: Callable[[Callable[[], None]], None] | None = None,
 ) -> None:
-    """Print the server's URL and serve until interrupted. Port 0 picks a free one."""
+    """Print the server's URL and serve until interrupted. Port 0 picks a free one.
+
+    `meanwhile` works while the server answers. It calls its argument to open the browser.
+    """
     public = _public(public_url) if public_url else None
     names = [host, *allowed_hosts, *([str(public.hostname)] if public else [])]
     accounts = _accounts(users_file, names)
@@ -120,6 +126,24 @@ def serve(
         print(f"Audens is serving {store} at {url}{behind} (Ctrl-C stops it)", flush=True)
         if is_shared and not (public and public.scheme == "https"):
             print("Warning: without a TLS proxy, passwords travel unencrypted.", file=sys.stderr)
-        if open_browser:
-            threading.Thread(target=webbrowser.open, args=(public_url or url,), daemon=True).start()
-        server.run()
+
+        def show() -> None:
+            if open_browser:
+                _in_background(partial(webbrowser.open, public_url or url))
+
+        if meanwhile is None:
+            show()
+            server.run()
+            return
+        serving = _in_background(server.run)
+        meanwhile(show)
+        print(f"Audens goes on serving at {url} (Ctrl-C stops it)", flush=True)
+        with suppress(KeyboardInterrupt):
+            while serving.is_alive():
+                serving.join(1)  # on Windows, Ctrl-C does not end a wait
+
+
+def _in_background(work: Callable[[], object]) -> threading.Thread:
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    return thread

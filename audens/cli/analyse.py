@@ -113,8 +113,6 @@ def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **op
     from audens.chemistry.tags import parse_tag
     from audens.cli.progress import running
     from audens.formats.readers import read_tags
-    from audens.pipeline.call_search import search_run
-    from audens.pipeline.databases import prepare_index
     from audens.pipeline.searching import search_typed_tags
     from audens.store.runs import find_run
 
@@ -125,8 +123,11 @@ def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **op
     request, chemistry = given.search_request(options), given.chemistry(options)
     with running("Search") as job:
         if run:
+            from audens.pipeline.workflow import run_workflow  # typed tags start without it
+
             run_id = find_run(job.store, run).id
-            found = search_run(job, run_id, prepare_index(job, request), request, chemistry)
+            workflow = Workflow(run_id=run_id, chemistry=chemistry, search=request)
+            found = run_workflow(job, workflow).search
         elif tags_file:
             tags = list(read_tags(tags_file))
             found = search_typed_tags(job, tags, request, chemistry, tags_file.name)

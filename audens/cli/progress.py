@@ -68,10 +68,21 @@ def open_store() -> Store:
     return click.get_current_context().with_resource(closing(Store(remembered("db"))))
 
 
+def chosen_workers() -> Workers:
+    """The workers that `--threads` and `--scheduler` name."""
+    return Workers(remembered("threads"), remembered("scheduler"))
+
+
+def showing_progress() -> closing[_Log]:
+    """An observer that suits standard error."""
+    return closing(_Bar() if sys.stderr.isatty() else _Log())
+
+
 @contextmanager
 def running(description: str) -> Iterator[Job]:
     """A job on the chosen store and workers that shows its progress."""
-    workers = Workers(remembered("threads"), remembered("scheduler"))
-    observer = _Bar() if sys.stderr.isatty() else _Log()
-    with closing(observer), Job(open_store(), description, observer, workers) as job:
+    with (
+        showing_progress() as observer,
+        Job(open_store(), description, observer, chosen_workers()) as job,
+    ):
         yield job

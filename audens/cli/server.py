@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -52,15 +53,28 @@ def serve(**options: Any) -> None:
 @db_option
 @threads_option
 def demo(port: int, no_browser: bool, no_serve: bool) -> None:
-    """Sequence, search and cross-check bundled spectra, then browse them."""
-    from audens.cli.progress import running
+    """Sequence, search and cross-check bundled spectra, and watch it in the browser."""
+    from audens.cli.progress import chosen_workers, open_store, showing_progress
     from audens.pipeline.demo import load_demo
-    from webui import server
+    from audens.pipeline.job import Cancelled
 
-    with running("Demo") as job:
-        load_demo(job)
-    if not no_serve:
-        server.serve(job.store, port=port, open_browser=not no_browser)
+    store, workers = open_store(), chosen_workers()
+
+    def load(on_start: Callable[[], None] = lambda: None) -> None:
+        with showing_progress() as observer:
+            try:
+                load_demo(store, observer, workers, on_start)
+            except Cancelled:
+                if no_serve:
+                    raise
+                observer.note("Cancelled. What was saved is kept; `audens demo` resumes it.")
+
+    if no_serve:
+        load()
+    else:
+        from webui import server
+
+        server.serve(store, port=port, open_browser=not no_browser, meanwhile=load)
 
 
 @click.group()

@@ -1,7 +1,8 @@
 """Compiled kernels on disk, each in a file named after all that it was made from.
 
-A file is never changed once it is written, so processes can share the folder without a lock, and
-code that was edited finds no file rather than a stale one.
+A file is never changed once it is written, so it is read without a lock, and code that was edited
+finds no file rather than a stale one. Of several processes that miss the same file, one compiles
+it and the others wait.
 """
 
 from __future__ import annotations
@@ -14,21 +15,27 @@ import shutil
 import sys
 import tempfile
 import time
-from contextlib import suppress
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, cast
 
 import numba
 import numpy as np
-from numba.core import types
+from numba.core import event, types
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from audens.compiling.fingerprint import fingerprint
 from audens.folders import cache_folder
 
+# The event that lasts while a kernel is compiled, by this process or another.
+KERNEL_MISSING = "audens:kernel-missing"
+_LONGEST_WAIT_S = 300  # the process that compiles may have been suspended
 _OUTDATED_KEPT_S = 7 * 24 * 3600  # another installation may share the folder
 
 
@@ -61,21 +68,61 @@ def _temporary_folder() -> Path:
     return folder
 
 
+def _load(name: str, target_context: Any) -> Any:
+    for folder in lasting_folders():
+        with suppress(OSError, EOFError, pickle.UnpicklingError):  # missing or cut off
+            saved = (folder / name).read_bytes()
+            # Machine code needs numba's runtime alone. The rest takes a quarter of a second to
+            # import, and defines no symbol but those for hashing text.
+            if b"_numba_hashsecret" in saved:
+                target_context.refresh()
+            rtsys.initialize(target_context)
+            return CompileResult._rebuild(target_context, *pickle.loads(saved))
+    return None
+
+
+@contextmanager
+def _turn_to_compile(name: str) -> Iterator[None]:
+    """Without a lock, as on some network shares, a kernel is at worst compiled twice."""
+    from filelock import FileLock
+
+    with ExitStack() as turn:
+        with suppress(OSError, NotImplementedError):
+            path = writable_folder() / f"{name}.lock"
+            turn.callback(_remove, path)
+            turn.enter_context(FileLock(path, timeout=_LONGEST_WAIT_S))
+        yield
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
 class KernelCache(NullCache):
     """Stands in for numba's cache of one dispatcher."""
 
     def __init__(self, dispatcher: Any) -> None:
         self._dispatcher = dispatcher
         self._name = f"{dispatcher.py_func.__module__}.{dispatcher.py_func.__name__}"
+        self._while_missing: list[ExitStack] = []  # one for each call of `_compile` under way
+        dispatcher.compile = partial(self._compile, dispatcher.compile)
+
+    def _compile(self, numba_compile: Callable[[Any], Any], sig: Any) -> Any:
+        """numba asks the cache, compiles and saves. A turn must end even if compiling fails."""
+        with global_compiler_lock, ExitStack() as while_missing:
+            self._while_missing.append(while_missing)
+            while_missing.callback(self._while_missing.pop)
+            return numba_compile(sig)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
         name = self._file_name(sig, target_context)
-        for folder in lasting_folders():
-            with suppress(OSError, EOFError, pickle.UnpicklingError):  # missing or cut off
-                payload = pickle.loads((folder / name).read_bytes())
-                return CompileResult._rebuild(target_context, *payload)
-        return None
+        if loaded := _load(name, target_context):
+            return loaded
+        while_missing, about = self._while_missing[-1], {"dispatcher": self._dispatcher}
+        while_missing.enter_context(event.trigger_event(KERNEL_MISSING, data=about))
+        while_missing.enter_context(_turn_to_compile(name))
+        return _load(name, target_context)
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:

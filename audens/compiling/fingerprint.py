@@ -29,7 +29,15 @@ def fingerprint(function: Any) -> str:
     return digest.hexdigest()
 
 
-def _describe(value: Any, seen: set[int]) -> Iterator[str]:
+def reached_functions(function: Any) -> set[FunctionType]:
+    """The function itself, and those outside the libraries that it can reach by name."""
+    seen: set[FunctionType] = set()
+    for _ in _describe(function, seen):
+        pass
+    return seen
+
+
+def _describe(value: Any, seen: set[FunctionType]) -> Iterator[str]:
     if hasattr(value, "py_func"):  # a numba dispatcher
         yield from _describe(value.targetoptions, seen)
         value = value.py_func
@@ -61,11 +69,11 @@ def _describe(value: Any, seen: set[int]) -> Iterator[str]:
         yield repr(value)
 
 
-def _describe_function(function: FunctionType, seen: set[int]) -> Iterator[str]:
+def _describe_function(function: FunctionType, seen: set[FunctionType]) -> Iterator[str]:
     yield f"{function.__module__}.{function.__qualname__}"
-    if id(function) in seen or _is_library(function.__module__):
+    if function in seen or _is_library(function.__module__):
         return
-    seen.add(id(function))
+    seen.add(function)
     yield from _describe(function.__code__, seen)
     yield from _describe(function.__defaults__, seen)
     for cell in function.__closure__ or ():
@@ -75,7 +83,7 @@ def _describe_function(function: FunctionType, seen: set[int]) -> Iterator[str]:
 
 
 def _describe_names(
-    names: list[str], namespace: dict[str, Any], seen: set[int], depth: int = 0
+    names: list[str], namespace: dict[str, Any], seen: set[FunctionType], depth: int = 0
 ) -> Iterator[str]:
     for name in names:
         if name not in namespace:

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from itertools import zip_longest
+
 from audens.folders import bundled
-from audens.pipeline.job import Job
+from audens.pipeline.job import Job, Observer
 from audens.pipeline.requests import SearchRequest, SequencingRequest, Workflow
-from audens.pipeline.workflow import Outcome, run_workflow
+from audens.pipeline.workers import Workers
+from audens.pipeline.workflow import run_workflow
+from audens.store.connection import Store
+from audens.store.jobs import create_job
 
 _RUNS: tuple[tuple[str, str, list[str]], ...] = (
     ("Demo: E. coli against Comet", "Ecoli_MS2_small.mgf.gz", ["Ecoli_MS2_small.comet.pep.xml.gz"]),
@@ -13,20 +19,32 @@ _RUNS: tuple[tuple[str, str, list[str]], ...] = (
 )
 
 
-def load_demo(job: Job) -> list[Outcome]:
-    """Store the two demo runs, or find them already stored."""
-    folder, outcomes = bundled("fixtures/demo"), []
-    for name, spectra, results in _RUNS:
-        workflow = Workflow(
-            spectra=[str(folder / spectra)],
-            name=name,
-            sequencing=SequencingRequest(),
-            results=[str(folder / each) for each in results],
-            search=SearchRequest(str(folder / "demo_proteins.fasta.gz")),
-            compare=bool(results),
-        )
-        # A job belongs to one run.
-        with Job(job.store, name, job.observer, job.workers) as part:
-            part.note(name)
-            outcomes.append(run_workflow(part, workflow))
-    return outcomes
+def _workflow(name: str, spectra: str, results: list[str]) -> Workflow:
+    folder = bundled("fixtures/demo")
+    return Workflow(
+        spectra=[str(folder / spectra)],
+        name=name,
+        sequencing=SequencingRequest(),
+        results=[str(folder / each) for each in results],
+        search=SearchRequest(str(folder / "demo_proteins.fasta.gz")),
+        compare=bool(results),
+    )
+
+
+def load_demo(
+    store: Store, observer: Observer, workers: Workers, on_start: Callable[[], None]
+) -> None:
+    """Store the demo's runs, or find them already stored.
+
+    From `on_start` on, a job is active until the last has ended, so a page keeps following them.
+    """
+    workflows = [_workflow(*run) for run in _RUNS]
+    names = [name for name, _, _ in _RUNS]
+    queued = create_job(store, names[0])
+    on_start()
+    for name, workflow, next_name in zip_longest(names, workflows, names[1:]):
+        with Job(store, name, observer, workers, queued_as=queued) as job:
+            job.note(name)
+            run_workflow(job, workflow)
+            if next_name:
+                queued = create_job(store, next_name)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import threading
 import time
 from contextlib import ExitStack, suppress
+from functools import partial
 from types import TracebackType
 
-from numba.core import event
-
+from audens.compiling.side_by_side import SideBySide
 from audens.errors import AudensError
-from audens.pipeline.workers import Workers
+from audens.pipeline.workers import Workers, all_cores
 from audens.store import analyses
 from audens.store.connection import Store, StoreError, storable
 from audens.store.jobs import create_job, update_job
@@ -34,20 +34,6 @@ class Observer:
         """Something that the user should know."""
 
 
-class _CompileNotice(event.Listener):
-    once = threading.Lock()  # for the process, however many jobs it has
-
-    def __init__(self, job: Job) -> None:
-        self.job = job
-
-    def on_start(self, event: object) -> None:
-        if self.once.acquire(blocking=False):
-            self.job.note("Compiling kernels for this machine. This takes a few minutes, once.")
-
-    def on_end(self, event: object) -> None:
-        pass
-
-
 class Job:
     """Use as a context manager. It touches the database only once it has something to store."""
 
@@ -63,13 +49,19 @@ class Job:
         self.observer, self.workers = observer or Observer(), workers or Workers()
         self.id = queued_as
         self.notes: list[str] = []
-        self._resources = ExitStack()
+        self.kernels = SideBySide(
+            processes=1 if self.workers.scheduler else self.workers.threads or all_cores(),
+            announce=partial(self.note, "Compiling for this machine: a minute or two, once."),
+            report=partial(self.progress, "Compiling"),
+        )
+        self._resources, self._compiling = ExitStack(), ExitStack()
+        self._reporting = threading.Lock()  # compiling is reported from another thread
         self._last_report = ("", 0.0)
 
     def __enter__(self) -> Job:
-        self._resources.enter_context(event.install_listener("numba:compile", _CompileNotice(self)))
         if self.id is not None:
             self._come_alive(self.id)
+        self._compiling.enter_context(self.kernels.listening())
         return self
 
     def _come_alive(self, job_id: int) -> None:
@@ -96,7 +88,8 @@ class Job:
 
     def progress(self, stage: str, done: int, total: int | None = None) -> None:
         """Report progress; raises `Cancelled` if the job has been asked to stop."""
-        self.observer.progress(stage, done, total)
+        with self._reporting:
+            self.observer.progress(stage, done, total)
         last_stage, last_time = self._last_report
         if self.id and (stage != last_stage or time.monotonic() - last_time > _REPORT_EVERY_S):
             self._last_report = (stage, time.monotonic())
@@ -106,8 +99,9 @@ class Job:
 
     def note(self, text: str) -> None:
         """Tell the user something. Like `progress`, never call it inside a transaction."""
-        self.notes.append(text)
-        self.observer.note(text)
+        with self._reporting:
+            self.notes.append(text)
+            self.observer.note(text)
         if self.id:
             update_job(self.store, self.id, message=self._message())
 
@@ -118,6 +112,7 @@ class Job:
         self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
         with self._resources:
+            self._compiling.close()
             if self.id is None:
                 return
             if error is None:

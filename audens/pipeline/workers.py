@@ -38,7 +38,7 @@ def _compute(version: str, function: Callable[[Batch], Result], batch: Batch) ->
     return function(batch)
 
 
-def _all_cores() -> int:
+def all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -64,7 +64,7 @@ class Workers:
 
     @contextmanager
     def _threads(self) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:
-        count = self.threads or _all_cores()
+        count = self.threads or all_cores()
         pool = ThreadPoolExecutor(count)
         try:
             yield pool.submit, lambda: count + 1

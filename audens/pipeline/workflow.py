@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from audens.compiling.side_by_side import WarmUp
 from audens.errors import AudensError
-from audens.pipeline import searching, sequencing
+from audens.pipeline import searching, sequencing, warm_ups
 from audens.pipeline.call_search import search_run
 from audens.pipeline.checksums import checksum
 from audens.pipeline.comparing import compare_run
@@ -40,8 +41,20 @@ def _check(workflow: Workflow) -> None:
         searching.search_settings(workflow.search, workflow.chemistry)
 
 
+def _warm_ups(workflow: Workflow) -> tuple[list[WarmUp], list[WarmUp]]:
+    """Those for the sequencing, and those for the search."""
+    is_learned = workflow.sequencing and workflow.sequencing.engine == "learned"
+    for_sequencing = [*warm_ups.SEQUENCING] if is_learned else []
+    for_search = [*warm_ups.SEARCH] if workflow.search else []
+    if workflow.search and workflow.search.rescore:
+        for_search += [*warm_ups.SEQUENCING, *warm_ups.VERIFICATION]
+    return for_sequencing, for_search
+
+
 def run_workflow(job: Job, workflow: Workflow) -> Outcome:
     """Every input is checked before the first thing is stored."""
+    for_sequencing, for_search = _warm_ups(workflow)
+    job.kernels.will_need([*for_sequencing, *for_search])
     _check(workflow)
     spectra = [(path, checksum(path)) for path in map(Path, workflow.spectra)]
     results = [Results.read(Path(path)) for path in workflow.results]
@@ -52,11 +65,13 @@ def run_workflow(job: Job, workflow: Workflow) -> Outcome:
         if imported.kind == Kind.SEQUENCING:
             outcome.sequencing = imported
     if workflow.sequencing:
+        job.kernels.wait_for(for_sequencing)
         outcome.sequencing = sequencing.sequence_run(
             job, outcome.run_id, workflow.sequencing, workflow.chemistry
         )
     chosen = str(outcome.sequencing.id) if outcome.sequencing else None
     if workflow.search and index:
+        job.kernels.wait_for(for_search)
         request = replace(workflow.search, sequencing=workflow.search.sequencing or chosen)
         outcome.search = search_run(job, outcome.run_id, index, request, workflow.chemistry)
     sides = finished_analyses(job.store, outcome.run_id, Kind.SEQUENCING, Kind.IDENTIFICATIONS)

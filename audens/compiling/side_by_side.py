@@ -1,0 +1,132 @@
+"""Compiling on several cores, with progress.
+
+numba compiles one function at a time in a process. So a job names *warm-ups*: functions that each
+use one group of the kernels that it will need. Nothing happens while the cache has every kernel.
+At the first that is missing, each warm-up runs in a helper process, and leaves its kernels in the
+cache. A helper only saves time: what it fails to compile, the job compiles itself.
+"""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+from numba.core import event
+
+from audens.compiling.cache import KERNEL_MISSING, lasting_folders, writable_folder
+from audens.compiling.tally import DONE, TO_DO, Tally
+from audens.errors import AudensError
+
+WarmUp = Callable[[], None]  # a function at the top level of a module
+_REPORT_EVERY_S = 0.5
+
+
+class SideBySide(event.Listener):
+    """Runs up to `processes` helpers at a time, and none if that is one.
+
+    `announce` is called once if anything has to be compiled, and `report` with the functions done
+    and their total for as long as this process waits. Another thread may call either.
+    """
+
+    def __init__(
+        self, processes: int, announce: Callable[[], None], report: Callable[[int, int], None]
+    ) -> None:
+        self._processes, self._announce, self._report = processes, announce, report
+        self._warm_ups: dict[WarmUp, Future[None] | None] = {}
+        self._pool = ThreadPoolExecutor(processes)
+        self._helpers: list[subprocess.Popen[str]] = []
+        self._functions: dict[str, set[str]] = defaultdict(set)  # by state
+        self._kernels_awaited = 0
+        self._reporter: threading.Thread | None = None
+        self._ended = threading.Event()
+        self._lock = threading.Lock()
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        """Watch for missing kernels. On leaving, helpers are stopped; what they saved stays."""
+        tally = Tally(self._count)
+        with ExitStack() as listeners:
+            listeners.callback(self._stop)
+            for kind in Tally.EVENTS:
+                listeners.enter_context(event.install_listener(kind, tally))
+            listeners.enter_context(event.install_listener(KERNEL_MISSING, self))
+            yield
+
+    def will_need(self, warm_ups: Iterable[WarmUp]) -> None:
+        """Helpers start in this order, so the slowest should come first."""
+        with self._lock:
+            for warm_up in warm_ups:
+                self._warm_ups.setdefault(warm_up, None)
+
+    def wait_for(self, warm_ups: Iterable[WarmUp]) -> None:
+        """Wait for those that helpers have taken on. Unlike compiling, this can be interrupted."""
+        started = [future for each in warm_ups if (future := self._warm_ups.get(each))]
+        while wait(started, _REPORT_EVERY_S).not_done:
+            self._report(*self._progress())
+
+    def on_start(self, event: Any) -> None:
+        with self._lock:
+            self._kernels_awaited += 1
+            if self._reporter is None:
+                self._reporter = threading.Thread(target=self._keep_reporting, daemon=True)
+                self._reporter.start()
+            waiting = [warm_up for warm_up, future in self._warm_ups.items() if future is None]
+            if waiting and self._processes > 1 and writable_folder() in lasting_folders():
+                for warm_up in waiting:
+                    self._warm_ups[warm_up] = self._pool.submit(self._run_helper, warm_up)
+
+    def on_end(self, event: Any) -> None:
+        with self._lock:
+            self._kernels_awaited -= 1
+
+    def _run_helper(self, warm_up: WarmUp) -> None:
+        target = f"{warm_up.__module__}:{warm_up.__qualname__}"
+        with self._lock:
+            if self._ended.is_set():
+                return
+            helper = subprocess.Popen(
+                [sys.executable, "-P", "-m", "audens.compiling.helper", target],
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                text=True,
+            )
+            self._helpers.append(helper)
+        with helper:
+            for line in helper.stdout or ():
+                state, _, name = line.strip().partition(" ")
+                self._count(state, name)
+
+    def _count(self, state: str, name: str) -> None:
+        with self._lock:
+            self._functions[state].add(name)
+
+    def _progress(self) -> tuple[int, int]:
+        with self._lock:
+            to_do = self._functions[TO_DO]
+            return len(to_do & self._functions[DONE]), len(to_do)
+
+    def _keep_reporting(self) -> None:
+        """From a thread of its own, as a kernel may be needed inside a database transaction."""
+        with suppress(AudensError):  # the job meets the same error at its own next report
+            self._announce()
+            while not self._ended.wait(_REPORT_EVERY_S):
+                if self._kernels_awaited > 0:
+                    self._report(*self._progress())
+
+    def _stop(self) -> None:
+        with self._lock:
+            self._ended.set()
+            for helper in self._helpers:
+                helper.terminate()
+        self._pool.shutdown(cancel_futures=True)
+        if self._reporter:
+            self._reporter.join()

@@ -1,0 +1,68 @@
+"""The groups of kernels that are compiled side by side: see `audens.compiling.side_by_side`.
+
+A warm-up does a step's work on one made-up peptide, with arguments of the types that a job passes.
+To add a group, write such a function and list it under its step.
+"""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from audens.chemistry.protein import Protein
+from audens.chemistry.tags import parse_peptide, parse_tag
+from audens.denovo.engines import sequence_spectra
+from audens.pipeline.requests import Chemistry, SequencingRequest
+from audens.pipeline.sequencing import settings_for
+from audens.spectra.calls import Call
+from audens.spectra.instrument import INSTRUMENTS
+from audens.spectra.simulation import simulate
+from audens.spectra.spectrum import Spectrum
+from audens.tagsearch.index.proteins import ProteinIndex, open_index
+from audens.tagsearch.records import Query
+from audens.tagsearch.search import search_tags
+from audens.tagsearch.settings import SearchSettings
+
+_PEPTIDE = "LVNEVTEFAK"
+_QUERY = "LVGGEVTEFAK"  # with a sequencing error
+_PROTEIN = Protein("homolog", "", "MDAHKSEVAHRFKLVNELTEFAKTCVADESAENCDK")
+
+
+def _spectrum() -> Spectrum:
+    [(spectrum, _)] = simulate([parse_peptide(_PEPTIDE)], error_da=0.001, grass=20)
+    return spectrum
+
+
+@contextmanager
+def _index() -> Iterator[ProteinIndex]:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        yield open_index(Path(folder), "warm-up", lambda: [_PROTEIN])
+
+
+def sequence_a_spectrum() -> None:
+    spectra = [_spectrum()]
+    request = SequencingRequest(instrument="orbitrap")
+    sequence_spectra(spectra, settings_for(request, Chemistry(), spectra))
+
+
+def search_a_tag() -> None:
+    with _index() as index:
+        search_tags(index, [Query((parse_tag(_QUERY),))], SearchSettings())
+
+
+def verify_a_hit() -> None:
+    from audens.verification.rescoring import Case, Rescorer
+
+    call = Call(parse_peptide(_QUERY), _QUERY, score=0.0, charge=2, confidence=0.5)
+    query, settings = Query((parse_tag(_QUERY),)), SearchSettings()
+    with _index() as index:
+        [hits] = search_tags(index, [query], settings)
+        rescorer = Rescorer(index, settings, INSTRUMENTS["orbitrap"])
+        rescorer.rescore([Case(_spectrum(), call, query, hits)])
+
+
+SEQUENCING = (sequence_a_spectrum,)  # with the learned engine
+SEARCH = (search_a_tag,)
+VERIFICATION = (verify_a_hit,)
