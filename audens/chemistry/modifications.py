@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
 from typing import Literal
 
 from audens.chemistry.masses import RESIDUE_MASS
@@ -42,55 +41,47 @@ _COMMON = (
     (34, "Methyl", 14.01565),
     (35, "Oxidation", 15.994915),
     (36, "Dimethyl", 28.0313),
+    (37, "Trimethyl", 42.04695),
+    (39, "Methylthio", 45.987721),
+    (121, "GG", 114.042927),
+    (214, "iTRAQ4plex", 144.102063),
+    (259, "Label:13C(6)15N(2)", 8.014199),
+    (267, "Label:13C(6)15N(4)", 10.008269),
     (385, "Ammonia-loss", -17.026549),
     (737, "TMT6plex", 229.162932),
+    (2016, "TMTpro", 304.207146),
 )
+_COMMON_BY_NAME = {
+    key: Modification(name, mass_da)
+    for accession, name, mass_da in _COMMON
+    for key in (name.lower(), f"unimod:{accession}")
+}
+_SAME_MASS_DA = 0.001
 
 
-def _by_name(entries: Iterable[tuple[int, str, float]]) -> dict[str, Modification]:
-    table = {}
-    for accession, name, mass_da in entries:
-        # A name with brackets of its own, such as Cation:Fe[II], is shown by accession.
-        shown = f"UNIMOD:{accession}" if "[" in name else name
-        table[name.lower()] = table[f"unimod:{accession}"] = Modification(shown, mass_da)
-    return table
+def _from_ontologies(text: str) -> Modification | None:
+    """Under its Unimod name where it has one, so that equal modifications are equal."""
+    from audens.chemistry.ontologies import find_term
 
-
-_COMMON_BY_NAME = _by_name(_COMMON)
-
-
-@cache
-def _unimod_by_name() -> dict[str, Modification]:
-    """All of Unimod, from the copy that psims bundles; pyteomics would download it."""
-    import gzip
-    from importlib.util import find_spec
-    from pathlib import Path
-    from xml.etree import ElementTree
-
-    package = find_spec("psims")
-    assert package and package.origin
-    path = Path(package.origin).parent / "controlled_vocabulary/vendor/unimod_tables.xml.gz"
-    with gzip.open(path) as source:
-        rows = ElementTree.parse(source).iterfind(".//{*}modifications_row")
-        return _by_name(
-            (
-                int(row.attrib["record_id"]),
-                row.get("ex_code_name") or row.attrib["code_name"],
-                float(row.attrib["mono_mass"]),
-            )
-            for row in rows
-        )
+    term = find_term(text)
+    if term is None:
+        return None
+    equal = find_term(term.unimod) if term.unimod else None
+    if equal and abs(equal.mass_da - term.mass_da) < _SAME_MASS_DA:
+        term = equal
+    # A name with brackets of its own, such as Cation:Fe[II], is shown by accession.
+    is_named = term.accession.startswith("UNIMOD") and "[" not in term.name
+    return Modification(term.name if is_named else term.accession, term.mass_da)
 
 
 def resolve_modification(text: str) -> Modification:
-    """The modification for a Unimod name, `UNIMOD:35`, or a signed mass such as `+15.995`."""
+    """The modification for a Unimod or PSI-MOD name or accession, or a mass such as `+15.995`."""
     text = text.strip()
     if SIGNED_MASS.fullmatch(text):
         if abs(float(text)) > LARGEST_SHIFT_DA:
             raise AudensError(f"a mass shift may be at most {LARGEST_SHIFT_DA:g} Da")
         return Modification(text, float(text))
-    key = text.lower().removeprefix("u:")
-    found = _COMMON_BY_NAME.get(key) or _unimod_by_name().get(key)
+    found = _COMMON_BY_NAME.get(text.lower().removeprefix("u:")) or _from_ontologies(text)
     if found is None:
         raise AudensError(f"unknown modification {text!r} (use a Unimod name or a signed mass)")
     return found

@@ -64,6 +64,8 @@ class Peptide:
     residues: tuple[Residue, ...]
     n_term: tuple[Modification, ...] = ()
     c_term: tuple[Modification, ...] = ()
+    # Which reading was taken, where its text had more than one.
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def letters(self) -> str:

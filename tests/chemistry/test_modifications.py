@@ -8,9 +8,8 @@ from audens.errors import AudensError
 
 
 def test_the_common_table_agrees_with_unimod():
-    unimod = modifications._unimod_by_name()
-    for key, ours in modifications._COMMON_BY_NAME.items():
-        assert ours == unimod[key]
+    for key, modification in modifications._COMMON_BY_NAME.items():
+        assert modifications._from_ontologies(key) == modification
 
 
 @pytest.mark.parametrize("text", ["iTRAQ4plex", "ITRAQ4PLEX", "UNIMOD:214", "+144.102063"])

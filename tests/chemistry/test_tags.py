@@ -28,7 +28,7 @@ residues = st.builds(Residue, st.sampled_from(STANDARD_LETTERS), modifications)
 gaps = st.floats(1, 3000).map(Residue.gap)
 choices = st.builds(
     Choice, tuples(tuples(residues, min_size=1, max_size=3), min_size=1, max_size=3)
-)
+).filter(lambda choice: len(str(choice)) > len("(K)"))  # that is a flank or a modification
 elements = tuples(residues | gaps | choices, min_size=1, max_size=6)
 
 
@@ -39,7 +39,11 @@ def test_any_tag_reads_back_from_its_text(tag):
 
 
 @settings(seeded, max_examples=500)
-@given(st.lists(st.sampled_from([*"AMXBk[]()|+-. 0é", "15.99", "[+16]", "[99]"]), max_size=10))
+@given(
+    st.lists(
+        st.sampled_from([*"AMXBknc[]()<>{}|+-.?#^_/ 0é", "15.99", "[+16]", "[99]"]), max_size=10
+    )
+)
 def test_any_text_is_a_tag_or_an_error_that_points_into_it(pieces):
     text = "".join(pieces)
     try:
@@ -74,7 +78,7 @@ def test_blocks_are_not_expanded():
         ("PEB", 2, "not a residue"),
         ("PX", 1, "gap needs a mass"),
         ("PM[Nonsense]", 1, "unknown modification"),
-        ("[+16]K", 0, "needs a residue"),
+        ("A(K|R)[+16]K", 6, "needs a residue"),
         ("A" * (MAX_TAG_ELEMENTS + 1), MAX_TAG_ELEMENTS, "at most 200 residues"),
         ("(" + "A" * MAX_TAG_CHARACTERS + ")", 0, "at most 20000 characters"),
     ],

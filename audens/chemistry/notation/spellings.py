@@ -1,0 +1,145 @@
+"""One modification, however it is spelt: a name, a short name, an accession, a formula, a mass."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from functools import lru_cache
+
+from audens.chemistry.masses import HYDROGEN, RESIDUE_MASS, WATER
+from audens.chemistry.modifications import LARGEST_SHIFT_DA, Modification, resolve_modification
+from audens.errors import AudensError
+
+# A site is a letter or one of these.
+N_TERM, C_TERM = "n", "c"
+END_GROUP_DA = {N_TERM: HYDROGEN, C_TERM: WATER - HYDROGEN}
+UNKNOWN = "?"  # begins the name of a modification whose mass is yet to be found
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+
+# A bare mass gets one of these names on these sites (none: anywhere), and with it the exact mass.
+_NAMED_BY_MASS = tuple(
+    (resolve_modification(name), sites)
+    for name, sites in (
+        ("Carbamidomethyl", ""),
+        ("Oxidation", ""),
+        ("Deamidated", "NQR"),
+        ("Phospho", "STY"),
+        ("Acetyl", ""),
+        ("Carbamyl", ""),
+        ("Carboxymethyl", ""),
+        ("Gln->pyro-Glu", "Q"),
+        ("Glu->pyro-Glu", "E"),
+        ("Ammonia-loss", ""),
+        ("Amidated", C_TERM),
+        ("TMT6plex", ""),
+    )
+)
+_SHORT_NAMES = {
+    short_name: name
+    for name, short_names in {
+        "Carbamidomethyl": "cam cmm carbamidomethylation",
+        "Oxidation": "o ox oxi",
+        "Deamidated": "de deam deamidation",
+        "Phospho": "p ph phos phosphorylation",
+        "Acetyl": "ac ace acetylation",
+        "Carbamyl": "carbamylation",
+        "Amidated": "amidation",
+        "Methyl": "me me1 methylation",
+        "Dimethyl": "me2 dimethylation",
+        "Trimethyl": "me3 trimethylation",
+        "GG": "glygly ub",
+    }.items()
+    for short_name in short_names.split()
+}
+_PYROGLUTAMATE = ("gl", "pyro", "pyro-glu", "pyroglu")
+# `Oxidation (M)`, and MetaMorpheus' `Common Variable:Oxidation on M`.
+_WITH_SITE = re.compile(r"(.+) \([^()]*\)|(?:[^: ]*+ [^:]*+:|UniProt:)?(.+) on [A-Z]")
+_REMARK = re.compile(r"(?i:info:.*)|sub [A-Z]", re.S)  # PEAKS marks a substitution with (sub E)
+_BEFORE_MASS = re.compile(r"^(?:Obs:|CHEMMOD:|[UMRXG]:(?=[+-]))", re.I)
+_NOTHING = Modification("", 0.0)
+
+
+def _known_shift(mass_da: float, site: str) -> Modification | None:
+    decimals = 0 if mass_da == round(mass_da) else 1 if mass_da == round(mass_da, 1) else 2
+    for known, sites in _NAMED_BY_MASS:
+        # Old engines give the mass of alkylated cysteine as an average.
+        is_alkyl = site == "C" and known.name == "Carbamidomethyl"
+        window_da = 0.16 if is_alkyl else (0.2, 0.05, 0.007)[decimals]
+        if abs(known.mass_da - mass_da) <= window_da and site in (sites or site):
+            return known
+    return None
+
+
+@lru_cache(maxsize=4096)
+def by_mass(mass_da: float, site: str) -> Modification:
+    """The modification of this mass on a letter, `N_TERM` or `C_TERM`; named if it is usual."""
+    if abs(mass_da) > LARGEST_SHIFT_DA:
+        raise AudensError(f"a mass shift may be at most {LARGEST_SHIFT_DA:g} Da")
+    known = _known_shift(mass_da, site) if site != "X" else None  # a gap has no name
+    return known or Modification.of_mass(mass_da)
+
+
+@lru_cache(maxsize=4096)
+def by_text(text: str, site: str, letter: str = "") -> Modification:
+    """The modification for a name, an accession or a mass; `UNKNOWN` with no mass if none fits.
+
+    `letter` is the residue beside a terminus. A remark, such as `INFO:seen`, has no name or mass.
+    """
+    parts = [part.strip() for part in text.split("|")]
+    if all(map(_REMARK.fullmatch, parts)):
+        return _NOTHING
+    for part in parts:
+        part = _BEFORE_MASS.sub("", part)
+        if re.fullmatch(rf"[+-]{NUMBER}", part):
+            return by_mass(float(part), site)
+        if re.fullmatch(NUMBER, part) and len(part) > 1:  # one digit is a code
+            return _by_unsigned_mass(part, site)
+        if named := _by_name(part, site, letter):
+            return named
+    return Modification(UNKNOWN + text, 0.0)
+
+
+def _by_unsigned_mass(text: str, site: str) -> Modification:
+    """Comet's `M[15.9949]` is a shift, and TPP's `M[147]` the mass of the whole residue."""
+    mass_da = float(text)
+    if site == "X" or mass_da > LARGEST_SHIFT_DA or ("." in text and _known_shift(mass_da, site)):
+        return by_mass(mass_da, site)
+    bare_da = END_GROUP_DA.get(site) or RESIDUE_MASS.get(site, 0.0)
+    shift_da = mass_da - bare_da if "." in text else mass_da - round(bare_da)
+    if known := _known_shift(shift_da, site) or _known_shift(mass_da, site):
+        return known
+    return by_mass(shift_da if "." not in text and shift_da > -20 else mass_da, site)
+
+
+def by_short_name(name: str, letter: str) -> Modification | None:
+    """For `ox` or `Cam`, at or beside this letter. No ontology is loaded."""
+    name = name.lower()
+    if name == "gl" and letter == "K":  # MaxQuant cuts each name down to two letters
+        return resolve_modification("GG")
+    if name in _PYROGLUTAMATE:
+        return resolve_modification("Glu->pyro-Glu" if letter == "E" else "Gln->pyro-Glu")
+    return resolve_modification(_SHORT_NAMES[name]) if name in _SHORT_NAMES else None
+
+
+def _by_name(name: str, site: str, letter: str) -> Modification | None:
+    prefix, _, composition = name.partition(":")
+    if prefix.lower() in ("formula", "glycan"):
+        return _by_composition(prefix.lower(), composition, site)
+    if name.lower() in ("n-term", "c-term") or _REMARK.fullmatch(name):
+        return None
+    with_site = _WITH_SITE.fullmatch(name)
+    for spelling in filter(None, (*(with_site.groups() if with_site else ()), name)):
+        with suppress(AudensError):
+            return by_short_name(spelling, letter or site) or resolve_modification(spelling)
+    return None
+
+
+def _by_composition(kind: str, composition: str, site: str) -> Modification | None:
+    from pyteomics.auxiliary import PyteomicsError
+    from pyteomics.proforma import FormulaModification, GlycanModification
+
+    tag = FormulaModification if kind == "formula" else GlycanModification
+    with suppress(PyteomicsError, KeyError, ValueError, OverflowError):
+        if mass_da := tag(composition.replace(" ", "")).mass:
+            return by_mass(mass_da, site)
+    return None
