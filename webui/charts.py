@@ -1,8 +1,8 @@
-"""The numbers behind a run's summary plots; templates/charts.html draws them."""
+"""The numbers behind a run's histograms."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +11,11 @@ from numpy.typing import NDArray
 
 from audens.spectra.spectrum import MAX_CHARGE
 from audens.store.browse.filtering import Mask, SpectrumTable
+from webui.plots import bars as drawing
+from webui.plots.axes import Axis
+from webui.plots.plot import Plot
+from webui.plots.svg import round_step
+from webui.presentation import counted
 
 _BINS = 20
 _LONGEST_SHOWN = 50
@@ -27,18 +32,26 @@ class Bar(NamedTuple):
 
 @dataclass(frozen=True)
 class Histogram:
-    """`ticks` are (share of the width, text) pairs. `name` is the filter that a bar sets."""
+    """`name` is the filter that a bar sets."""
 
     name: str
     title: str
     bars: list[Bar]
-    ticks: list[tuple[float, str]]
+    axis: Axis
     outside: int  # spectra beyond the axis
 
-
-def _round_up(value: float) -> float:
-    power = 10 ** math.floor(math.log10(value))
-    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= value)
+    def plot(self, link: Callable[..., str] | None = None) -> Plot:
+        """`link` makes the URL of a bar from its two bounds, as keyword arguments."""
+        drawn = []
+        for low, high, spectra in self.bars:
+            margin = 0.5 if low == high else 0
+            span = f"{low:g}" if low == high else f"{low:g} to {high:g}"
+            bounds = {f"min_{self.name}": low, f"max_{self.name}": high}
+            tooltip = f"{span}: {counted(spectra, 'spectrum', 'spectra')}"
+            url = link(**bounds) if link else None
+            drawn.append(drawing.Bar(low - margin, high + margin, [spectra], tooltip, url))
+        note = f"{self.outside:,} off scale" if self.outside else ""
+        return drawing.bar_plot(self.name, self.title, drawn, self.axis, area_height=70, note=note)
 
 
 def _count(
@@ -59,18 +72,16 @@ def _continuous(
     counts, outside = _count(values, low, high, _BINS)
     edges = np.linspace(low, high, _BINS + 1).round(6).tolist()
     bars = [Bar(*each) for each in zip(edges, edges[1:], counts, strict=False)]
-    ticks = [(share, f"{low + share * (high - low):g}") for share in (0, 0.5, 1)]
-    return Histogram(name, title, bars, ticks, outside)
+    marks = [(value, f"{value:g}") for value in (low, (low + high) / 2, high)]
+    return Histogram(name, title, bars, Axis("", low, high, marks), outside)
 
 
 def _whole(name: str, title: str, values: NDArray[np.float64], low: int, high: int) -> Histogram:
     counts, outside = _count(values, low - 0.5, high + 0.5, high - low + 1)
     bars = [Bar(value, value, count) for value, count in enumerate(counts, low)]
     step = 1 if len(bars) <= 10 else 5 if len(bars) <= 30 else 10
-    ticks = [
-        ((at + 0.5) / len(bars), str(bar.low)) for at, bar in enumerate(bars) if bar.low % step == 0
-    ]
-    return Histogram(name, title, bars, ticks, outside)
+    marks = [(bar.low, str(bar.low)) for bar in bars if bar.low % step == 0]
+    return Histogram(name, title, bars, Axis("", low - 0.5, high + 0.5, marks), outside)
 
 
 def summary_plots(table: SpectrumTable, mask: Mask) -> list[Histogram]:
@@ -81,7 +92,7 @@ def summary_plots(table: SpectrumTable, mask: Mask) -> list[Histogram]:
     )
     longest = int(min(np.fmax.reduce(length, initial=10), _LONGEST_SHOWN))
     sample = np.abs(error_ppm[:: len(error_ppm) // _SAMPLE + 1])
-    reach = _round_up(max(float(np.nanquantile(np.append(sample, 0), 0.95)), 1))
+    reach = round_step(max(float(np.nanquantile(np.append(sample, 0), 0.95)), 1))
     plots = [
         _continuous("confidence", "Confidence", confidence, 0, 1),
         _whole("charge", "Charge", charge, 1, MAX_CHARGE),

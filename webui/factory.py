@@ -20,6 +20,7 @@ from webui.errors import install_error_pages
 from webui.guards import MAX_FORM_BYTES, install_guards
 from webui.presentation import install_template_helpers
 from webui.site import Site
+from webui.tabs import run_tabs, search_tabs
 from webui.views import api, comparisons, jobs, proteins, runs, searches, signin, spectra
 
 MIN_SECRET_CHARACTERS = 32
@@ -88,6 +89,7 @@ def build_app(site: Site) -> Flask:
     install_guards(app).exempt(api.blueprint)
     install_error_pages(app)
     install_template_helpers(app)
+    app.jinja_env.globals.update(run_tabs=run_tabs, search_tabs=search_tabs)
     for area in (runs, spectra, searches, proteins, comparisons, jobs, signin, api):
         app.register_blueprint(area.blueprint)
     return app

@@ -6,6 +6,7 @@ import math
 from collections.abc import Collection, Mapping
 
 from flask import request
+from werkzeug.datastructures import MultiDict
 
 from audens.crosscheck.comparison import VERDICTS
 from audens.errors import AudensError
@@ -19,6 +20,7 @@ MAX_TEXT_CHARACTERS = 500
 MAX_PER_PAGE = 1000
 _LARGEST_INTEGER = 999_999_999
 _LAST_PAGE = _LARGEST_INTEGER // MAX_PER_PAGE
+_LISTS = ("run", "columns", "tracks", "ions")
 
 
 class Values:
@@ -59,10 +61,76 @@ class Values:
             raise AudensError(f"`{name}` must be one of {', '.join(choices)}, not {text!r}")
         return text or None
 
+    def several(self, name: str, choices: Collection[str]) -> list[str] | None:
+        """Any of the choices, with commas between them; `none` is none of them."""
+        if not (text := self.text(name)):
+            return None
+        chosen = [each for each in dict.fromkeys(text.split(",")) if each != "none"]
+        for each in chosen:
+            if each not in choices:
+                raise AudensError(f"`{name}` may list {', '.join(choices)}, not {each!r}")
+        return chosen
+
+    def bounds(self, prefix: str, names: Collection[str]) -> dict[str, float]:
+        """The numbers given as `min_NAME` or `max_NAME`, by name."""
+        bounds = {}
+        for key in (key for key in self._values if key.startswith(prefix)):
+            name = key.removeprefix(prefix)
+            if name not in names:
+                raise AudensError(f"`{key}` is no filter; after `{prefix}` put {', '.join(names)}")
+            if (bound := self.number(key)) is not None:
+                bounds[name] = bound
+        return bounds
+
+    def sort(self, names: Collection[str]) -> str | None:
+        """From `sort`: a name, with a leading minus for falling order."""
+        text = self.text("sort")
+        if text and text.removeprefix("-") not in names:
+            raise AudensError(f"cannot sort by {text!r}; choose from {', '.join(names)}")
+        return text or None
+
+    def paging(self, size: int = 50) -> Paging:
+        """From `page` and `per_page`."""
+        return Paging(
+            number=self.integer("page", 1, _LAST_PAGE) or 1,
+            size=self.integer("per_page", 1, MAX_PER_PAGE) or size,
+        )
+
+    def analyses(self) -> dict[str, int]:
+        """From `sequencing`, `search`, `identifications` and `comparison`."""
+        return {kind.value: number for kind in CHOOSABLE if (number := self.integer(kind, 1))}
+
+    def filters(self) -> Filters:
+        """From `q`, `show`, `verdict`, `file`, `charge`, and any `min_NAME` or `max_NAME`."""
+        minimum, maximum = self.bounds("min_", BOUNDED), self.bounds("max_", BOUNDED)
+        if (charge := self.integer("charge")) is not None:
+            minimum["charge"] = maximum["charge"] = charge
+        return Filters(
+            text=self.text("q"),
+            subset=self.choice("show", SUBSETS),
+            verdict=self.choice("verdict", VERDICTS),
+            file_number=self.integer("file"),
+            minimum=minimum,
+            maximum=maximum,
+        )
+
+
+def flattened(arguments: MultiDict[str, str]) -> dict[str, str]:
+    """One value for each name. Tick boxes repeat their name, where a link has commas."""
+    return {
+        name: ",".join(values) if name in _LISTS else values[0]
+        for name, values in arguments.lists()
+    }
+
+
+def query_arguments() -> dict[str, str]:
+    """The request's query string, as text."""
+    return flattened(request.args)
+
 
 def query() -> Values:
     """The request's query string."""
-    return Values(request.args)
+    return Values(query_arguments())
 
 
 def form() -> Values:
@@ -71,47 +139,18 @@ def form() -> Values:
 
 
 def paging(size: int = 50) -> Paging:
-    """From `page` and `per_page`."""
-    values = query()
-    return Paging(
-        values.integer("page", 1, _LAST_PAGE) or 1,
-        values.integer("per_page", 1, MAX_PER_PAGE) or size,
-    )
+    """The page that the request asks for."""
+    return query().paging(size)
 
 
 def selection(run_id: int) -> Selection:
-    """From `sequencing`, `search`, `identifications` and `comparison`."""
-    wanted = {kind.value: number for kind in CHOOSABLE if (number := query().integer(kind, 1))}
-    return select_analyses(store(), run_id, wanted)
-
-
-def _bounds(prefix: str) -> dict[str, float]:
-    bounds = {}
-    for key in request.args:
-        if key.startswith(prefix):
-            name = key.removeprefix(prefix)
-            if name not in BOUNDED:
-                raise AudensError(
-                    f"`{key}` is no filter; after `{prefix}` put {', '.join(BOUNDED)}"
-                )
-            if (bound := query().number(key)) is not None:
-                bounds[name] = bound
-    return bounds
+    """The analyses of a run that the request asks for."""
+    return select_analyses(store(), run_id, query().analyses())
 
 
 def filters() -> Filters:
-    """From `q`, `show`, `verdict`, `file`, `charge`, and any `min_NAME` or `max_NAME`."""
-    values, minimum, maximum = query(), _bounds("min_"), _bounds("max_")
-    if (charge := values.integer("charge")) is not None:
-        minimum["charge"] = maximum["charge"] = charge
-    return Filters(
-        text=values.text("q"),
-        subset=values.choice("show", SUBSETS),
-        verdict=values.choice("verdict", VERDICTS),
-        file_number=values.integer("file"),
-        minimum=minimum,
-        maximum=maximum,
-    )
+    """The request's filters on spectra."""
+    return query().filters()
 
 
 def sort() -> str:
@@ -121,9 +160,9 @@ def sort() -> str:
 
 def list_arguments() -> dict[str, str]:
     """The part of the query string that says which spectra are listed, and in what order."""
-    names = ("q", "show", "verdict", "file", "charge", "sort", "per_page", *CHOOSABLE)
+    names = ("q", "show", "verdict", "file", "charge", "sort", "per_page", "columns", "annotate")
     return {
         key: value
-        for key, value in request.args.items()
-        if value and (key in names or key.startswith(("min_", "max_")))
+        for key, value in query_arguments().items()
+        if value and (key in names or key in CHOOSABLE or key.startswith(("min_", "max_")))
     }

@@ -18,6 +18,7 @@ from audens.chemistry.tags import Choice, parse_tag
 from audens.errors import TagError
 from audens.version import __version__
 from webui.alignments import BLOCK_STYLES, differing, explain_block, mutations
+from webui.parameters import query_arguments
 from webui.site import site
 
 DOUBTFUL_BELOW = 0.5
@@ -70,6 +71,12 @@ def significant(value: float | None) -> str:
 def percent(share: float | None) -> str:
     """A share from 0 to 1."""
     return "" if share is None else f"{share:.0%}"
+
+
+def meter(share: float) -> Markup:
+    """A share from 0 to 1 as a percentage with a small bar."""
+    bar = '<svg class="meter" aria-hidden="true"><rect width="{0}" height="100%"/></svg>'
+    return Markup("{0}" + bar).format(percent(share))
 
 
 def counted(count: int, singular: str = "", plural: str = "") -> str:
@@ -141,7 +148,7 @@ def with_query(url: str, arguments: Mapping[str, Any] | None = None, **changes: 
 
 def here(**changes: Any) -> str:
     """This page with some arguments changed, back on its first page unless `page` is one."""
-    arguments = request.args.to_dict() | {"page": None} | changes
+    arguments = query_arguments() | {"page": None} | changes
     return with_query(request.script_root + request.path, arguments)
 
 
@@ -165,6 +172,7 @@ def install_template_helpers(app: Flask) -> None:
     app.jinja_env.globals.update(
         request=request,  # for imported macros, which see no context
         here=here,
+        query_arguments=query_arguments,
         site=site,
         version=__version__,
         VERDICTS=VERDICT_MEANINGS,

@@ -72,7 +72,7 @@ def test_find_an_old_run_and_judge_a_spectrum(visit, stored):
     page.wait_for_url("**?min_confidence=0.35")
     page.get_by_role("link", name="Confidence", exact=True).click()
     page.get_by_role("link", name="scan 106").click()
-    expect(page.locator(".plot svg")).to_be_visible()
+    expect(page.locator(".drawing svg")).to_be_visible()
     page.keyboard.press("ArrowRight")
     page.wait_for_url(f"**/spectra/{ISOBARIC}?*")
 
@@ -102,7 +102,7 @@ def test_find_an_old_run_and_judge_a_spectrum(visit, stored):
     expect(page.locator(".plot")).to_have_attribute("data-range", whole)
 
     with page.expect_download() as download:
-        page.get_by_role("button", name="SVG").click()
+        page.get_by_role("link", name="SVG").click()
     assert re.fullmatch(r"[\w-]+-scan-104\.svg", download.value.suggested_filename)
     assert "y8" in ElementTree.parse(download.value.path()).getroot().itertext()
 

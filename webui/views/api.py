@@ -90,7 +90,7 @@ def spectra(run_id: int) -> Response:
 
 @blueprint.get("/runs/<int:run_id>/spectra/<int:position>")
 def spectrum(run_id: int, position: int) -> Response:
-    details = Workbench(parameters.selection(run_id), position).details
+    details = Workbench(store(), parameters.selection(run_id), position).details
     relevance = details.sequenced.relevance
     return jsonify(
         spectrum=details.line,
@@ -107,14 +107,14 @@ def spectrum(run_id: int, position: int) -> Response:
 
 @blueprint.get("/runs/<int:run_id>/spectra/<int:position>/annotation")
 def annotation(run_id: int, position: int) -> Response:
-    bench = Workbench(parameters.selection(run_id), position)
+    bench = Workbench(store(), parameters.selection(run_id), position)
     choices = bench.choices(parameters.query())
     trial = choices.trial and {
         "settings": choices.trial.settings.to_dict(),
         "calls": _calls(choices.trial.sequenced.calls),
         "skip_reason": choices.trial.sequenced.skip_reason,
     }
-    return jsonify(bench.figure(choices) | {"resequenced": trial})
+    return jsonify(**bench.figure(choices), resequenced=trial)
 
 
 @blueprint.get("/find")

@@ -18,7 +18,9 @@ from audens.store.browse.spectra import LINE_FIELDS, line_page, spectrum_lines
 from audens.store.jobs import active_jobs
 from audens.store.runs import delete_run, rename_run, run_files, set_notes
 from webui import parameters
+from webui.answers import respond
 from webui.charts import summary_plots
+from webui.presentation import here
 from webui.site import store
 from webui.uploads import download_name
 
@@ -42,18 +44,21 @@ def find() -> str:
 
 
 @blueprint.get("/runs/<int:run_id>")
-def show(run_id: int) -> str:
+def show(run_id: int) -> Response:
     selection = parameters.selection(run_id)
     table = SpectrumTable(store(), selection)
     mask = table.matching(parameters.filters())
     ordering = table.ordered(mask, parameters.sort())
-    return render_template(
+    plots = [each.plot(here) for each in summary_plots(table, mask)]
+    return respond(
         "runs/show.html",
+        subject=selection.run.name,
+        offered=plots,
         selection=selection,
         summary=summarise_runs(store(), [selection.run])[0],
         files=run_files(store(), run_id),
         jobs=run_jobs(store(), run_id),
-        plots=summary_plots(table, mask),
+        plots=plots,
         page=line_page(store(), selection, ordering, parameters.paging()),
         listed=parameters.list_arguments(),
         has_confidence=table.has("confidence"),

@@ -1,7 +1,8 @@
-"""One spectrum's page and its download."""
+"""One spectrum's page and its downloads."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from flask import Blueprint, Response, render_template, request
@@ -12,14 +13,18 @@ from audens.denovo.engines import ENGINES
 from audens.errors import AudensError, TagError
 from audens.formats.writing import mgf_entry
 from audens.store.browse.filtering import SpectrumTable
+from audens.store.browse.runs import run_names
 from audens.store.browse.selection import Selection
 from audens.store.databases import all_databases
 from webui import parameters
-from webui.annotation import ion_table
-from webui.presentation import spectrum_name
+from webui.annotation import IonColumn, ion_table
+from webui.answers import asked_file, attachment
+from webui.plots.plot import IMAGE_TYPES, Plot
+from webui.plots.spectrum.figure import spectrum_plot
+from webui.plots.spectrum.view import DEFAULT_WIDTH, ERROR_UNITS, IONS, TRACKS, WIDTHS, Figure, View
 from webui.resequencing import PRESETS, option_fields, stored_settings
 from webui.site import store
-from webui.uploads import download_name
+from webui.tables import Sheet
 from webui.workbench import Choices, Workbench
 
 blueprint = Blueprint("spectra", __name__, url_prefix="/runs/<int:run_id>/spectra")
@@ -44,20 +49,56 @@ def _place_in_list(selection: Selection, position: int) -> dict[str, Any]:
     }
 
 
-def _file_name(bench: Workbench, extension: str) -> str:
-    name = spectrum_name(bench.details.line)
-    return download_name(bench.selection.run.name, name, extension=extension)
+def _bench(run_id: int, position: int) -> Workbench:
+    return Workbench(store(), parameters.selection(run_id), position)
+
+
+def _last_width() -> int:
+    """The page's script leaves it in a cookie, so that the next figure need not be drawn twice."""
+    width = request.cookies.get("figure_width", DEFAULT_WIDTH, type=int)
+    return width if width in WIDTHS else DEFAULT_WIDTH
+
+
+def _asked_plot(bench: Workbench) -> Plot:
+    values = parameters.query()
+    return spectrum_plot(bench.figure(bench.choices(values)), View.of(values))
+
+
+def _ion_sheet(ions: list[IonColumn], figure: Figure) -> Sheet:
+    """A line for each cell of the page's table of ions."""
+    residues = figure["top"].residues if figure["top"] else []
+    peaks = list(zip(figure["mz"], figure["intensity"], strict=True))
+
+    def lines() -> Iterator[list[Any]]:
+        for column in ions:
+            for at, (mz, peak) in sorted(column.cells.items()):
+                number = len(residues) - at if column.series == "y" else at + 1
+                found = (None, None) if peak is None else peaks[peak]
+                yield [column.title, number, residues[at].text, mz, *found]
+
+    return Sheet("ions", ("ion", "number", "residue", "mz", "peak_mz", "peak_intensity"), lines())
+
+
+def _assignment_sheet(figure: Figure) -> Sheet:
+    lines = (
+        [figure["mz"][each.peak], each.ion, each.margin, each.in_core]
+        for each in figure["assignments"]
+    )
+    return Sheet("assignments", ("mz", "ion", "margin", "in_core"), lines)
 
 
 @blueprint.get("/<int:position>")
 def show(run_id: int, position: int) -> ResponseReturnValue:
-    selection = parameters.selection(run_id)
-    bench, error = Workbench(selection, position), None
+    bench, values = _bench(run_id, position), parameters.query()
+    selection, view, error = bench.selection, View.of(values, _last_width()), None
     try:
-        choices = bench.choices(parameters.query())
+        choices = bench.choices(values)
     except AudensError as refusal:  # shown next to the spectrum, so that it can be put right
         choices, error = Choices(), refusal
     figure, peptide = bench.figure(choices), bench.chosen_peptide(choices)
+    ions = ion_table(peptide, figure["top"]) if peptide and figure["top"] else []
+    if file := asked_file(bench.caption, [_ion_sheet(ions, figure), _assignment_sheet(figure)]):
+        return file
     settings = choices.trial.settings if choices.trial else stored_settings(selection.sequencing)
     page = render_template(
         "spectra/show.html",
@@ -66,13 +107,18 @@ def show(run_id: int, position: int) -> ResponseReturnValue:
         instrument=bench.instrument,
         trial=choices.trial,
         figure=figure,
-        ions=ion_table(peptide, figure["top"]) if peptide else [],
+        plot=spectrum_plot(figure, view),
+        view=view,
+        tracks=TRACKS,
+        ion_kinds=IONS,
+        error_units=ERROR_UNITS,
+        ions=ions,
+        runs=run_names(store()),
         problem=error and str(error),
         mistake=error if isinstance(error, TagError) else None,
         place=_place_in_list(selection, position),
         listed=parameters.list_arguments(),
-        arguments=request.args.to_dict(),
-        svg_name=_file_name(bench, "svg"),
+        arguments=parameters.query_arguments(),
         settings=settings,
         fields=option_fields(settings) if settings else [],
         engines=ENGINES,
@@ -83,9 +129,21 @@ def show(run_id: int, position: int) -> ResponseReturnValue:
     return page, 400 if error else 200
 
 
+@blueprint.get("/<int:position>/drawing")
+def drawing(run_id: int, position: int) -> str:
+    return render_template("spectra/plot.html", plot=_asked_plot(_bench(run_id, position)))
+
+
+@blueprint.get("/<int:position>.svg", defaults={"extension": "svg"})
+@blueprint.get("/<int:position>.png", defaults={"extension": "png"})
+def image(run_id: int, position: int, extension: str) -> Response:
+    bench = _bench(run_id, position)
+    content = _asked_plot(bench).image(extension)
+    return attachment(content, IMAGE_TYPES[extension], bench.caption, extension=extension)
+
+
 @blueprint.get("/<int:position>.mgf")
 def download(run_id: int, position: int) -> Response:
-    bench = Workbench(parameters.selection(run_id), position)
-    response = Response(mgf_entry(bench.details.spectrum), mimetype="text/plain")
-    response.headers.set("Content-Disposition", "attachment", filename=_file_name(bench, "mgf"))
-    return response
+    bench = _bench(run_id, position)
+    entry = mgf_entry(bench.details.spectrum)
+    return attachment(entry, "text/plain", bench.caption, extension="mgf")

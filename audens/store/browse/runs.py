@@ -69,6 +69,13 @@ def run_page(store: Store, paging: Paging, text: str = "") -> Page[RunSummary]:
     return paging.of(summarise_runs(store, runs), total)
 
 
+def run_names(store: Store) -> list[tuple[int, str]]:
+    """The number and name of every run, newest first."""
+    query = select(Run.id, Run.name).order_by(Run.id.desc())
+    with store.read() as session:
+        return [(run_id, name) for run_id, name in session.execute(query)]
+
+
 def require_job(store: Store, job_id: int) -> Job:
     """A job by its number, with its true state."""
     if job := get_job(store, job_id):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from sqlalchemy import Select, bindparam, select
+from sqlalchemy import Select, bindparam, func, select
 from sqlalchemy.orm import Session
 
 from audens.spectra.calls import Call, Sequenced
@@ -164,6 +164,17 @@ def require_spectrum(store: Store, selection: Selection, position: int) -> Spect
         f"run {selection.run.name!r} has no spectrum {position}; "
         f"it has {selection.spectrum_count:,}, numbered from 0"
     )
+
+
+def position_of_scan(store: Store, selection: Selection, scan: int) -> int:
+    """The first spectrum with this scan number or, in a run that has none, with this index."""
+    of_run = select(SpectrumRow.position).filter_by(run_id=selection.run.id)
+    is_it = func.coalesce(SpectrumRow.scan, SpectrumRow.file_index) == scan
+    with store.read() as session:
+        position = session.scalar(of_run.where(is_it).order_by(SpectrumRow.position).limit(1))
+    if position is None:
+        raise NotFound(f"run {selection.run.name!r} has no scan {scan}")
+    return position
 
 
 def spectrum_details(store: Store, selection: Selection, position: int) -> SpectrumDetails:

@@ -3,9 +3,9 @@
 
 import { formUrl, isTyping } from "../forms.js";
 import { connectSlider } from "./gaps.js";
+import { choiceOf, updateLinks, withView } from "./view.js";
 import { Viewer } from "./viewer.js";
 
-const view = { range: null, isRooted: sessionStorage.getItem("isRooted") === "true" };
 let viewer = null;
 let newestRequest = 0;
 
@@ -13,7 +13,8 @@ const bench = () => document.getElementById("bench");
 
 function start() {
   const figure = JSON.parse(document.getElementById("figure").textContent);
-  viewer = figure.mz.length ? new Viewer(bench(), figure, view) : null;
+  viewer = figure.mz.length ? new Viewer(bench(), figure) : null;
+  updateLinks();
   const gaps = document.getElementById("gaps");
   if (gaps) connectSlider(gaps, figure.top);
 }
@@ -54,11 +55,7 @@ const ACTIONS = {
   in: () => viewer?.zoom(2),
   out: () => viewer?.zoom(0.5),
   reset: () => viewer?.reset(),
-  root: () => {
-    viewer?.toggleRoot();
-    sessionStorage.setItem("isRooted", view.isRooted);
-  },
-  svg: (button) => viewer?.download(button.dataset.name),
+  root: () => viewer?.toggleRoot(),
 };
 
 const KEYS = {
@@ -85,20 +82,23 @@ document.addEventListener("keydown", (event) => {
 
 document.addEventListener("click", (event) => {
   const button = event.target.closest("[data-action]");
-  if (button) return ACTIONS[button.dataset.action](button);
+  if (button) return ACTIONS[button.dataset.action]();
   const link = event.target.closest("a[data-swap]");
   if (!link || isModified(event) || event.shiftKey) return;
   event.preventDefault();
-  swap(link.href);
+  swap(withView(link.href));
 });
 
 document.addEventListener("submit", (event) => {
   if (!event.target.matches("[data-swap]")) return;
   event.preventDefault();
-  swap(formUrl(event.target, event.submitter));
+  swap(withView(formUrl(event.target, event.submitter)));
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (target.closest("#view")) viewer?.draw(choiceOf(target));
 });
 
 addEventListener("popstate", () => swap(location.href, false));
 addEventListener("resize", () => viewer?.fit());
 start();
-viewer?.fit(); // the figure may have brought a scroll bar with it

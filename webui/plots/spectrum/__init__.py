@@ -1,0 +1,1 @@
+"""The figure of a spectrum: sequence, labelled peaks, mirror and tracks."""
