@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +13,7 @@ import numpy as np
 
 from audens.chemistry.peptide import Peptide
 from audens.chemistry.protein import Protein as Protein
-from audens.chemistry.tags import parse_peptide, parse_tag
+from audens.chemistry.tags import parse_listed_tag, parse_peptide, reading_notes
 from audens.chemistry.tolerance import Tolerance
 from audens.crosscheck import comparison
 from audens.crosscheck.comparison import Comparison
@@ -136,9 +137,13 @@ def search(
     if isinstance(tags, str):
         raise AudensError("tags must be a list, even of one tag")
     queries = [
-        query_of(tag.calls) if isinstance(tag, Sequenced) else records.Query((parse_tag(str(tag)),))
-        for tag in tags
+        query_of(tag.calls)
+        if isinstance(tag, Sequenced)
+        else records.Query((parse_listed_tag(str(tag), f"tags[{position}]"),))
+        for position, tag in enumerate(tags)
     ]
+    for note in reading_notes(tag for query in queries for tag in query.tags):
+        warnings.warn(note, stacklevel=2)
     request = SearchRequest(mode=mode, tolerance=tolerance, top=top)
     settings = tag_settings(request, _chemistry(enzyme, fixed, variable), len(queries))
     source = IndexSource.of(Path(fasta))

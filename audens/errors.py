@@ -28,6 +28,10 @@ class TagError(AudensError):
         super().__init__(text, position, problem)
         self.text, self.position, self.problem = text, position, problem
 
+    def at(self, place: str) -> TagError:
+        """The same error for one item of a list, such as `line 3`."""
+        return TagError(self.text, self.position, f"{place}: {self.problem}")
+
     def __str__(self) -> str:
         shown = self.text if len(self.text) <= 80 else self.text[:77] + "..."
         return f"{self.problem} at character {self.position + 1} of {shown!r}"

@@ -7,10 +7,11 @@ from itertools import islice
 from pathlib import Path
 
 from audens.chemistry.enzymes import ENZYMES
-from audens.chemistry.tags import Tag, parse_tag
+from audens.chemistry.tags import Tag, parse_listed_tag
 from audens.chemistry.tolerance import Tolerance
 from audens.errors import AudensError
 from audens.formats.readers import read_proteins
+from audens.formats.tagfile import read_text
 from audens.pipeline.databases import keep_uploaded_fasta
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Chemistry, SearchRequest
@@ -43,9 +44,9 @@ def named_lines(text: str) -> Iterator[tuple[str, str]]:
 
 def read_tags(text: str) -> list[tuple[str, Tag]]:
     """The named tags of a pasted text; a tag without a name is its own."""
-    lines = list(named_lines(text))
-    _check_count(len(lines))
-    return [(name or tag, parse_tag(tag)) for name, tag in lines]
+    tags = read_text(text)
+    _check_count(len(tags))
+    return tags
 
 
 def listed_tags(items: list[object]) -> list[tuple[str, Tag]]:
@@ -61,7 +62,7 @@ def listed_tags(items: list[object]) -> list[tuple[str, Tag]]:
         if len(lines) > 1:
             raise AudensError(f"`tags[{position}]` holds several tags; give each its own item")
         name, tag = lines[0] if lines else ("", "")
-        tags.append((name or tag, parse_tag(tag) if tag else Tag(())))
+        tags.append((name or tag, parse_listed_tag(tag, f"`tags[{position}]`") if tag else Tag(())))
     return tags
 
 

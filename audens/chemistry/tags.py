@@ -1,4 +1,4 @@
-"""Tags, and the two functions that read what a user types. `notation` has the grammar."""
+"""Tags, and the functions that read what a user types. `notation` has the grammar."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from audens.chemistry.notation import MAX_TAG_CHARACTERS as MAX_TAG_CHARACTERS
 from audens.chemistry.notation import MAX_TAG_ELEMENTS as MAX_TAG_ELEMENTS
 from audens.chemistry.notation import Dialect, read
 from audens.chemistry.peptide import Peptide, Residue, with_termini
+from audens.errors import TagError
 
 _MOST_NOTES = 20
 
@@ -49,6 +50,14 @@ def parse_tag(text: str) -> Tag:
     found = read(text, Dialect.TAG)
     elements = [each if isinstance(each, Residue) else Choice(each) for each in found.elements]
     return Tag(tuple(elements), found.n_term, found.c_term, found.notes)
+
+
+def parse_listed_tag(text: str, place: str) -> Tag:
+    """As `parse_tag`, but a mistake names the tag's place in its list."""
+    try:
+        return parse_tag(text)
+    except TagError as error:
+        raise error.at(place) from None
 
 
 def parse_peptide(text: str) -> Peptide:

@@ -110,7 +110,7 @@ def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **op
 
     A TAG is a peptide that may hold mass gaps and choices: '[227.2]PQVSTPT(I|L)VEVSR'.
     """
-    from audens.chemistry.tags import parse_tag
+    from audens.chemistry.tags import parse_listed_tag
     from audens.cli.progress import running
     from audens.formats.readers import read_tags
     from audens.pipeline.searching import search_typed_tags
@@ -132,7 +132,10 @@ def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **op
             tags = list(read_tags(tags_file))
             found = search_typed_tags(job, tags, request, chemistry, tags_file.name)
         else:
-            tags = [(text, parse_tag(text)) for text in dict.fromkeys(typed)]
+            tags = [
+                (text, parse_listed_tag(text, f"tag {typed.index(text) + 1}"))
+                for text in dict.fromkeys(typed)
+            ]
             found = search_typed_tags(job, tags, request, chemistry)
     _present_search(job, found, options["out"], options)
 

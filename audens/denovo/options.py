@@ -88,11 +88,13 @@ def save_settings_file(path: Path | str, engine: str, options: Options) -> None:
 def load_settings_file(path: Path | str) -> tuple[str, Options]:
     """The engine that a settings file is for, and its options, which the engine then checks."""
     try:
-        content = json.loads(Path(path).read_text(encoding="utf-8-sig"))
+        content = json.loads(Path(path).read_bytes())  # which tells UTF-8, UTF-16 and UTF-32 apart
     except OSError as error:
         raise FileError(path, f"cannot be read: {error.strerror}") from None
     except json.JSONDecodeError as error:
         raise FileError(path, f"not a JSON settings file: {error.msg}", error.lineno) from None
+    except UnicodeError:
+        raise FileError(path, "not a JSON settings file: save it as UTF-8") from None
     except (ValueError, RecursionError):
         raise FileError(path, "not a JSON settings file") from None
     match content:

@@ -61,11 +61,11 @@ def _label(entry: Entry) -> Peptide | None:
     return form_weighing(peptide, masses_da) or peptide
 
 
-def read_proteins(path: Path | str) -> Iterator[Protein]:
+def read_proteins(path: Path | str, warn: fasta.Warn = fasta.ignore) -> Iterator[Protein]:
     """The entries of a FASTA or PEFF file that have a sequence."""
     with open_source(path) as source:
         _expect(source, "proteins", "FASTA or PEFF, where each entry begins with a > line")
-        yield from (protein for protein in fasta.read(source) if protein.sequence)
+        yield from (protein for protein in fasta.read(source, warn) if protein.sequence)
 
 
 def read_tags(path: Path | str) -> Iterator[tuple[str, Tag]]:

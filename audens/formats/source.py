@@ -73,6 +73,12 @@ class Source:
         self._rest = self._decoded()
         self.head = next(self._rest, "")
 
+    @classmethod
+    def of_text(cls, text: str) -> Source:
+        """For what was pasted or typed."""
+        content = io.BytesIO(text.replace("\0", "").encode(errors="replace"))
+        return cls(Path("text"), io.BufferedReader(content))
+
     def _bytes(self) -> Iterator[bytes]:
         if not self._file.peek(2).startswith(b"\x1f\x8b"):
             yield from iter(lambda: self._file.read(_CHUNK_BYTES), b"")

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from audens.chemistry.protein import Protein
 from audens.errors import AudensError, FileError
 from audens.folders import cache_folder, data_folder
+from audens.formats.fasta import Warn, ignore
 from audens.formats.readers import read_proteins
 from audens.pipeline.checksums import checksum
 from audens.pipeline.job import Job
 from audens.pipeline.requests import SearchRequest
-from audens.store.databases import get_database, register_database
+from audens.store.databases import MISREAD, get_database, register_database, set_aside_if_misread
 from audens.store.models import ProteinDatabase
-from audens.tagsearch.index.proteins import ProteinIndex, open_index
+from audens.tagsearch.index.proteins import Progress, ProteinIndex, open_index
 
 
 @dataclass(frozen=True)
@@ -31,18 +33,18 @@ class IndexSource:
         """The source for a FASTA file as it is now."""
         return cls(checksum(path), path.absolute())
 
-    def open(self, progress: Callable[[str, int, int | None], None] | None = None) -> ProteinIndex:
-        """The cached index, built first if need be."""
-        return open_index(cache_folder(), self.sha256, self._proteins, progress)
+    def open(self, progress: Progress | None = None, warn: Warn = ignore) -> ProteinIndex:
+        """The cached index, built first if need be; only then is the file read, and warned of."""
+        return open_index(cache_folder(), self.sha256, partial(self._proteins, warn), progress)
 
-    def _proteins(self) -> Iterator[Protein]:
+    def _proteins(self, warn: Warn) -> Iterator[Protein]:
         if not self.path.exists() or checksum(self.path) != self.sha256:
             raise FileError(
                 self.path,
                 "has moved or changed, and its index is not in the cache; "
                 "run `audens index` on a copy of it",
             )
-        return read_proteins(self.path)
+        return read_proteins(self.path, warn)
 
 
 def prepare_index(job: Job, request: SearchRequest) -> IndexSource:
@@ -50,18 +52,19 @@ def prepare_index(job: Job, request: SearchRequest) -> IndexSource:
     if request.fasta is not None:
         source = IndexSource.of(Path(request.fasta))
     elif known := request.database_id and get_database(job.store, request.database_id):
-        source = IndexSource(known.sha256, Path(known.path))
+        source = IndexSource(known.sha256.removesuffix(MISREAD), Path(known.path))
     else:
         raise AudensError("choose a protein database to search")
-    source.open(job.progress)
+    source.open(job.progress, lambda text: job.note(f"{source.path.name}: {text}."))
     return source
 
 
 def register(job: Job, source: IndexSource) -> ProteinDatabase:
     """Make an indexed database known to the store, and so to the browser."""
-    protein_count = len(source.open())
+    index = source.open()
+    set_aside_if_misread(job.store, source.sha256, index.protein)
     return register_database(
-        job.store, source.sha256, source.path.name, str(source.path), protein_count
+        job.store, source.sha256, source.path.name, str(source.path), len(index)
     )
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TypeVar
 
 from audens.chemistry.enzymes import find_enzyme
-from audens.chemistry.tags import Tag
+from audens.chemistry.tags import Tag, reading_notes
 from audens.chemistry.tolerance import Tolerance
 from audens.errors import AudensError
 from audens.pipeline.databases import IndexSource, prepare_index, register
@@ -95,6 +95,10 @@ def search_typed_tags(
         f" and {len(tags) - 1:,} more" if tags[1:] else ""
     )
     wanted = Analysis(kind=Kind.SEARCH, name=name, settings=settings.to_dict(), total=len(tags))
+    if notes := reading_notes(tag for _, tag in tags):
+        wanted.settings["notes"] = notes
+    for note in notes:
+        job.note(f"Note: {note}.")
     wanted.inputs = {"tags": digest([(query, str(tag)) for query, tag in tags])}
 
     def batch(positions: range) -> list[tuple[int, tuple[str, Tag]]]:

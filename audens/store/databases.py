@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from itertools import islice
 
-from sqlalchemy import select, text
+from sqlalchemy import select, text, update
 from sqlalchemy.orm import Session
 
 from audens.chemistry.protein import Protein
 from audens.store.connection import Store, insert_rows, storable, take_turns
-from audens.store.models import ProteinDatabase, ProteinRow
+from audens.store.models import Analysis, ProteinDatabase, ProteinRow
+
+MISREAD = "-as-read-by-0.1.0"  # ends the checksum of a database that was set aside
 
 
 def register_database(
@@ -25,6 +27,27 @@ def register_database(
             session.add(database)
         database.path, database.protein_count = storable(path), protein_count
     return database
+
+
+def set_aside_if_misread(store: Store, sha256: str, protein: Callable[[int], Protein]) -> None:
+    """Release 0.1.0 dropped stops written as '.', and kept repeated names.
+
+    Its searches keep the proteins that their positions refer to; new ones get a new database.
+    """
+    if not store.exists:
+        return
+    searched = select(Analysis.database_id).filter_by(program_version="0.1.0")
+    old = (
+        select(ProteinDatabase.id).filter_by(sha256=sha256).where(ProteinDatabase.id.in_(searched))
+    )
+    kept = select(ProteinRow.number, ProteinRow.name, ProteinRow.sequence)
+    with store.read() as session:
+        rows = session.execute(kept.where(ProteinRow.database_id.in_(old))).all()
+    pairs = ((protein(row.number), row) for row in rows)
+    if any((storable(now.name), now.sequence) != (row.name, row.sequence) for now, row in pairs):
+        with store.write() as session:
+            same = update(ProteinDatabase).where(ProteinDatabase.id.in_(old))
+            session.execute(same.values(sha256=sha256 + MISREAD))
 
 
 def get_database(store: Store, database_id: int) -> ProteinDatabase | None:

@@ -1,9 +1,10 @@
 import pytest
 
 from audens.chemistry.protein import Protein
-from audens.errors import FileError
+from audens.errors import FileError, TagError
 from audens.formats.inspection import inspect_file
 from audens.formats.readers import read_proteins, read_tags
+from audens.formats.tagfile import read_text
 from tests.formats.samples import FASTA, SPECTRA
 
 
@@ -16,6 +17,41 @@ def test_fasta_as_it_comes(file):
         Protein("sp|P1|A_HUMAN", "Protein A->B", "MKWVTFISLL*"),
         Protein("ENSP01.1", "pep", "*MUXB"),
         Protein("line_9", "", "PEPTIDE"),
+    ]
+
+
+def warned(path):
+    warnings = []
+    return list(read_proteins(path, warnings.append)), warnings
+
+
+@pytest.mark.parametrize(
+    ("bodies", "sequences", "meaning"),
+    [
+        (["MKW.VTF\n.ISL.", "MKL..E"], ["MKW*VTF*ISL*", "MKL**E"], "a stop"),
+        (["QVQLVQSGA.EVKKGYTF....TSY", "EVQ.LV"], ["QVQLVQSGAEVKKGYTFTSY", "EVQLV"], "gap"),
+        (["MK-W.vTF"], ["MKWVTF"], "gap"),
+    ],
+)
+def test_a_dot_is_a_stop_except_in_an_alignment(file, bodies, sequences, meaning):
+    proteins, warnings = warned(file("".join(f">{n}\n{body}\n" for n, body in enumerate(bodies))))
+    assert [each.sequence for each in proteins] == sequences
+    assert len(warnings) == 1 and meaning in warnings[0]
+
+
+def test_repeated_names_are_numbered_and_decoys_stay_decoys(file):
+    names = ["P1", "P1~2", "P1", "P1", "P1_REVERSED", "P1_REVERSED"]
+    proteins, warnings = warned(file("".join(f">{name}\nMKWVF\n" for name in names)))
+    assert [each.name for each in proteins] == [
+        *("P1", "P1~2", "P1~3", "P1~4"),
+        *("P1_REVERSED", "2~P1_REVERSED"),
+    ]
+    assert warnings == ["3 repeated protein names are numbered: the second 'P1' is 'P1~3'"]
+
+
+def test_text_above_the_first_header_is_warned_of(file):
+    assert warned(file("; fine\nmy proteins\n>P1\nMKWVF\n"))[1] == [
+        "the text above the first header is left out (line 2: 'my proteins')"
     ]
 
 
@@ -45,6 +81,7 @@ def test_entries_that_span_chunks(file):
         (">gene with a long description\nATGGCGTACGTTAGCNNacgt\n", "DNA"),
         ("", "is empty"),
         ("MKWVTFISLL\n", "begins with a > line"),
+        ("\nMKWVTFISLL\n>P2\nMKWV\n", "line 2: this sequence has no header"),
         (SPECTRA["MGF"], "holds spectra"),
         (FASTA + ">P3 cut", "line 6: .*cut off"),
         (FASTA.replace("FLF", "F?F"), r"line 3: '\?'"),
@@ -60,6 +97,14 @@ def test_what_is_no_protein_database(file, text, problem):
     [
         ("# mine\nV(N|GG)K\n\n[258.1]AK\n", ["V(N|GG)K", "[258.1]AK"]),
         ("tag\nV(N|GG)K\n[258.1]AK\n", ["V(N|GG)K", "[258.1]AK"]),
+        *(
+            (f"{title}\nV(N|GG)K\n[258.1]AK\n", ["V(N|GG)K", "[258.1]AK"])
+            for title in ("Peptides", "Peptide Sequence", "SEQUENCE", "denovo_seq", "Candidates")
+        ),
+        ("V(N|GG)K\t0.9\n[258.1]AK\t0.8\n", ["V(N|GG)K", "[258.1]AK"]),
+        ("ID,Peptide Sequence,ALC\n7,V(N|GG)K,90\nb,[258.1]AK,80\n", ["7", "b"]),
+        ("ID,PEPTIDE\n7,V(N|GG)K\nb,[258.1]AK\n", ["7", "b"]),
+        ("first one\tV(N|GG)K\nb\t[258.1]AK\n", ["first one", "b"]),
         ("query\ttag\n7\tV(N|GG)K\nb\t[258.1]AK\n", ["7", "b"]),
         ("My tags\n\nTag;Query\nV(N|GG)K;7\n;\n[258.1]AK;b\n", ["7", "b"]),
         ("7\tV(N|GG)K\nb\t[258.1]AK\n", ["7", "b"]),
@@ -69,6 +114,21 @@ def test_what_is_no_protein_database(file, text, problem):
 def test_layouts_of_tags(file, text, names):
     found = [(name, str(tag)) for name, tag in read_tags(file(text))]
     assert found == list(zip(names, ["V(N|GG)K", "X[+258.1]AK"], strict=True))
+    assert read_text(text)[1:] == list(read_tags(file(text)))[1:]
+
+
+def test_a_title_is_named_and_a_tag_that_spells_one_is_kept():
+    ((_, tag),) = read_text("Peptides\nALEK\n")
+    assert tag.notes == ("line 1, 'Peptides', is taken as a title",)
+    for text in ("1\tPEPTIDE\n2\tALEK", "a\tPEPTIDE\nb\tALEK", "K.PEPTIDE.R\nALEK"):
+        assert [str(tag) for _, tag in read_text(text)] == ["PEPTIDE", "ALEK"]
+
+
+def test_a_bad_line_of_a_pasted_list_is_named():
+    with pytest.raises(TagError, match="line 1: unexpected '1' at character 3"):
+        read_text("PE1K\nALEK\n")
+    with pytest.raises(TagError, match="line 4: unclosed"):
+        read_text("# mine\nALEK\n\nPE(K\n")
 
 
 def test_tags_that_spell_a_column_name_are_tags(file):

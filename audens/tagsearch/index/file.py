@@ -16,7 +16,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-_MAGIC = b"audens-index-001"  # changed with every change of layout
+_MAGIC = b"audens-index-002"  # changed with the layout, and with how a FASTA is read
 _TRAILER = struct.Struct(f"<Q{len(_MAGIC)}s")
 _ALIGNMENT = 64
 
