@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 from typing import Any
 
 from flask import Flask, Response, jsonify, make_response, render_template, request
@@ -55,7 +56,15 @@ def _http_error(error: HTTPException) -> Response:
     return response
 
 
+def _system_error(error: OSError) -> Response:
+    if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        raise error
+    advice = "Nothing was stored. Free some space, as by deleting a run, and send it again."
+    return _refuse(507, f"The server has no room for this ({error.strerror}). {advice}")
+
+
 def install_error_pages(app: Flask) -> None:
     """Every expected failure names its cause."""
     app.register_error_handler(AudensError, _audens_error)
+    app.register_error_handler(OSError, _system_error)
     app.register_error_handler(HTTPException, _http_error)

@@ -62,6 +62,8 @@ def _signed_in_user() -> str | None:
     credentials = request.authorization
     if is_api_request() and credentials and credentials.type == "bearer":
         return accounts.token_owner(credentials.token or "")
+    if not site().sessions.is_open(session):
+        return None
     name, stamp = session.get("user"), session.get("stamp")
     return name if name and stamp and accounts.session_stamp(name) == stamp else None
 

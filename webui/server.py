@@ -9,6 +9,7 @@ import os
 import socket
 import sys
 import threading
+import time
 import webbrowser
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -19,14 +20,17 @@ import waitress
 from flask import Flask
 
 from audens.errors import AudensError
+from audens.pipeline.upload_folders import remove_abandoned
 from audens.store.connection import Store
 from webui import create_app
 from webui.accounts import Accounts
 from webui.guards import is_loopback
+from webui.receiving import Channel
 from webui.site import DEFAULT_UPLOAD_MB
 
 DEFAULT_PORT = 8765
 _THREADS = 8
+_TIDY_EVERY_S = 5
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
 
 
@@ -75,6 +79,12 @@ def _warm_up(app: Flask) -> None:
     gc.freeze()
 
 
+def _remove_abandoned_uploads() -> None:
+    while True:
+        remove_abandoned()
+        time.sleep(_TIDY_EVERY_S)
+
+
 def serve(
     store: Store,
     host: str = "127.0.0.1",
@@ -98,7 +108,7 @@ def serve(
     is_shared = not is_loopback(host)
     app = create_app(
         store,
-        read_only=read_only,
+        read_only=read_only or store.is_read_only,
         accounts=accounts,
         allowed_hosts=[*filter(None, names), *([socket.gethostname()] if is_shared else [])],
         allow_addresses=is_shared,
@@ -120,6 +130,9 @@ def serve(
             # Above the limit, so that a file which is a little too large gets a page that explains.
             max_request_body_size=(max_upload_mb + 64) * 2**20,
         )
+        server.channel_class = Channel
+        if not read_only:
+            _in_background(_remove_abandoned_uploads)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         _warm_up(app)
         behind = f", behind {public_url}" if public else ""
@@ -137,8 +150,8 @@ def serve(
             return
         serving = _in_background(server.run)
         meanwhile(show)
-        print(f"Audens goes on serving at {url} (Ctrl-C stops it)", flush=True)
         with suppress(KeyboardInterrupt):
+            print(f"Audens goes on serving at {url} (Ctrl-C stops it)", flush=True)
             while serving.is_alive():
                 serving.join(1)  # on Windows, Ctrl-C does not end a wait
 

@@ -11,6 +11,7 @@ from flask import abort, current_app
 
 from audens.store.connection import Store
 from webui.accounts import Accounts, Throttle
+from webui.sessions import Sessions
 
 DEFAULT_UPLOAD_MB = 4096
 MAX_COMPUTATIONS = 2
@@ -29,6 +30,7 @@ class Site:
     https: bool = False
     max_upload_mb: int = DEFAULT_UPLOAD_MB
     throttle: Throttle = field(default_factory=Throttle, init=False)
+    sessions: Sessions = field(default_factory=Sessions, init=False)
     _turns: threading.Semaphore = field(
         default_factory=lambda: threading.Semaphore(MAX_COMPUTATIONS), init=False
     )

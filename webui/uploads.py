@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +12,7 @@ from flask import request
 
 from audens.errors import AudensError
 from audens.folders import data_folder
+from audens.pipeline.upload_folders import new_folder
 
 _MAX_NAME_BYTES = 160
 
@@ -41,8 +41,7 @@ def without_server_folders(message: str) -> str:
 @contextmanager
 def upload_folder() -> Iterator[Path]:
     """A new folder, removed if the request fails and else left to the job that reads it."""
-    (data_folder() / "uploads").mkdir(parents=True, exist_ok=True)
-    folder = Path(tempfile.mkdtemp(dir=data_folder() / "uploads"))
+    folder = new_folder()
     try:
         yield folder
     except BaseException:

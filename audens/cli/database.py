@@ -47,6 +47,7 @@ def upgrade() -> None:
     from audens.store.schema import REVISION
 
     store = open_store()
+    store.require_writable()
     store.prepare(upgrade_server=True)
     click.echo(f"{store} is at schema {REVISION}.")
 
@@ -57,7 +58,7 @@ def upgrade() -> None:
 def copy(locations: tuple[str, ...]) -> None:
     """Copy a whole database into an empty one, such as SQLite into PostgreSQL.
 
-    SOURCE defaults to the database in use, and is left as it is.
+    SOURCE defaults to the database in use, and is left as it is. Jobs may go on working in it.
     """
     from audens.cli.progress import running
     from audens.store.connection import Store

@@ -81,8 +81,10 @@ def rename(run: str, name: str) -> None:
 def delete(run: str, yes: bool) -> None:
     """Delete a run with its spectra and all its results."""
     from audens.cli.progress import open_store
+    from audens.pipeline.upload_folders import remove_abandoned
     from audens.store.runs import delete_run, find_run
 
+    remove_abandoned()
     store = open_store()
     found = find_run(store, run)
     if yes or click.confirm(f"Delete {found.name!r} for good?", abort=True, err=True):

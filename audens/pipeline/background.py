@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import os
-import shutil
 import subprocess
 import sys
 import threading
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 from audens.errors import AudensError
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Workflow
+from audens.pipeline.upload_folders import working_on
 from audens.store.connection import Store
 from audens.store.jobs import create_job
 
@@ -37,15 +37,15 @@ def start_job(
 def _work(job_id: str, uploads: str | None = None) -> None:
     if hasattr(os, "nice"):
         os.nice(10)  # pages stay quick while the job uses every core
-    try:
-        # The job's row holds the message of an expected failure.
-        with suppress(AudensError), Job(Store(), "", queued_as=int(job_id)) as job:
-            from audens.pipeline.workflow import run_workflow
+    # The job's row holds the message of an expected failure.
+    with (
+        working_on(Path(uploads)) if uploads else nullcontext(),
+        suppress(AudensError),
+        Job(Store(), "", queued_as=int(job_id)) as job,
+    ):
+        from audens.pipeline.workflow import run_workflow
 
-            run_workflow(job, Workflow.from_json(sys.stdin.read()))
-    finally:
-        if uploads:
-            shutil.rmtree(uploads, ignore_errors=True)
+        run_workflow(job, Workflow.from_json(sys.stdin.read()))
 
 
 if __name__ == "__main__":

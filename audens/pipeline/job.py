@@ -79,11 +79,24 @@ class Job:
         """Begin or resume an analysis, or get the finished one that is the same in all else."""
         if wanted.run_id:
             update_job(self.store, self.begin(), run_id=wanted.run_id)
+        earlier = analyses.from_other_versions(self.store, wanted)
+        for each in earlier:
+            if not each.finished_at:
+                analyses.discard_unfinished(self.store, each)
+                self.note(
+                    f"Audens {each.program_version} left this {each.kind} at {each.done:,} of "
+                    f"{each.total:,}. Results of two versions are never mixed, so it starts anew."
+                )
         analysis = analyses.claim(self.store, wanted, self.begin())
         if analysis.finished_at:
             self.note(f"Not repeated, as it is already stored: {analysis.kind} {analysis.id}.")
         elif analysis.done:
             self.note(f"Resuming the {analysis.kind} at {analysis.done:,} of {analysis.total:,}.")
+        elif kept := [each for each in earlier if each.finished_at]:
+            self.note(
+                f"The {wanted.kind} by Audens {kept[-1].program_version} is kept as number "
+                f"{kept[-1].id}; this version adds its own."
+            )
         return analysis
 
     def progress(self, stage: str, done: int, total: int | None = None) -> None:

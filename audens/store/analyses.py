@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import select, update
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from audens.errors import AudensError
 from audens.store.connection import Store, storable, take_turns
 from audens.store.liveness import is_alive
-from audens.store.models import Analysis, Json, Kind, utc_now
+from audens.store.models import Analysis, Json, Kind, PeakList, SpectrumRow, utc_now
 from audens.version import __version__
 
 _BULK_LOAD = 20_000
@@ -52,6 +52,32 @@ def claim(store: Store, wanted: Analysis, job_id: int) -> Analysis:
                 raise AudensError(f"another job is already working on this {analysis.kind}")
             analysis.job_id = job_id
     return analysis
+
+
+def from_other_versions(store: Store, wanted: Analysis) -> list[Analysis]:
+    """The same step on the same inputs, by other versions. Their settings cannot be compared."""
+    same_step = select(Analysis).filter_by(run_id=wanted.run_id, kind=wanted.kind)
+    with store.read() as session:
+        found = session.scalars(same_step.where(Analysis.program_version != __version__)).all()
+    return [
+        each
+        for each in found
+        if sorted(each.inputs.values()) == sorted(wanted.inputs.values())
+        and each.settings.get("engine") == wanted.settings.get("engine")
+    ]
+
+
+def discard_unfinished(store: Store, analysis: Analysis) -> None:
+    """Remove what another version began: this one would finish it with different results."""
+    if analysis.job_id is not None and is_alive(store, analysis.job_id):
+        raise AudensError(
+            f"a job of Audens {analysis.program_version} is working on this {analysis.kind}"
+        )
+    removal = delete(Analysis).filter_by(id=analysis.id, finished_at=None).returning(Analysis.id)
+    with store.write() as session:
+        if session.scalar(removal) and analysis.kind == Kind.READING:
+            for model in (SpectrumRow, PeakList):
+                session.execute(delete(model).filter_by(run_id=analysis.run_id))
 
 
 @contextmanager

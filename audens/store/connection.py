@@ -3,44 +3,35 @@
 from __future__ import annotations
 
 import os
-import sqlite3
+import sys
 import threading
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import (
-    URL,
-    Connection,
-    Engine,
-    Select,
-    Table,
-    create_engine,
-    event,
-    exc,
-    func,
-    make_url,
-    select,
-)
+from sqlalchemy import URL, Select, Table, exc, func, make_url, select
 from sqlalchemy.orm import Session
 
 from audens.errors import AudensError
 from audens.folders import data_folder
+from audens.store import disks, sqlite_file
 from audens.store.models import Base
-from audens.store.schema import prepare_schema
+from audens.store.postgresql_server import server_engine
+from audens.store.schema import check_readable, prepare_schema
 
 AnySelect = Select[*tuple[Any, ...]]
 
-# A writer queues behind others for this long; deleting a huge run can take minutes.
-_SQLITE_WAIT_S = 900
 _SQLITE_VALUES = 999  # bound to one statement; every SQLite allows so many
 
 
 class StoreError(AudensError):
     """The database cannot be reached, read or written."""
+
+
+class DiskFull(StoreError):
+    """There is no room left beside a SQLite file."""
 
 
 def _resolve(location: str | os.PathLike[str] | None) -> URL:
@@ -61,50 +52,21 @@ def _resolve(location: str | os.PathLike[str] | None) -> URL:
     raise AudensError("the database must be a SQLite file or a postgresql:// URL")
 
 
-def _sqlite_engine(url: URL) -> Engine:
-    engine = create_engine(url, connect_args={"timeout": _SQLITE_WAIT_S}, max_overflow=-1)
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _: object) -> None:
-        connection.isolation_level = None  # `begin` below opens transactions, not the driver
-        for pragma in ("foreign_keys=ON", "synchronous=NORMAL", "cache_size=-32000"):
-            connection.execute(f"PRAGMA {pragma}")
-
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        # A transaction that reads first and then writes cannot wait for another writer: SQLite
-        # fails it at once with "database is locked". So writers take the lock up front.
-        writing = connection.get_execution_options().get("writing")
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
-
-    return engine
-
-
-def _use_write_ahead_log(engine: Engine) -> None:
-    """Let readers and a writer work at once. The switch does not queue, so it is retried."""
-    with engine.connect() as connection:
-        for attempts_left in reversed(range(200)):
-            try:
-                connection.connection.cursor().execute("PRAGMA journal_mode=WAL").fetchall()
-                return
-            except sqlite3.OperationalError as error:
-                if error.sqlite_errorname.startswith("SQLITE_READONLY"):
-                    return
-                if not attempts_left or not error.sqlite_errorname.startswith("SQLITE_BUSY"):
-                    raise
-                time.sleep(0.05)
-
-
 class Store:
     """A SQLite or PostgreSQL database. Nothing is opened or created before its first use."""
 
     def __init__(self, location: str | os.PathLike[str] | None = None) -> None:
         self.url = _resolve(location)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        if self.is_sqlite:
-            self.engine = _sqlite_engine(self.url)
+        self._file = Path(str(self)) if self.is_sqlite else None
+        self.is_read_only = bool(self._file and sqlite_file.is_read_only(self._file))
+        self.live_jobs: set[int] = set()  # of this process; see `audens.store.liveness`
+        if self._file is None:
+            self.engine = server_engine(self.url, outlasts_restarts=lambda: bool(self.live_jobs))
+        elif self.is_read_only:
+            self.engine = sqlite_file.reading_engine(self._file)
         else:
-            self.engine = create_engine(self.url, pool_pre_ping=True, max_overflow=30)
+            self.engine = sqlite_file.writing_engine(self._file)
         self._prepared = False
         self._preparing = threading.Lock()
 
@@ -130,12 +92,37 @@ class Store:
         with self._preparing, self.translated_errors():
             if self._prepared:
                 return
-            if self.is_sqlite:
-                Path(str(self)).parent.mkdir(parents=True, exist_ok=True)
-            prepare_schema(self.engine, str(self), upgrade_server)
-            if self.is_sqlite:
-                _use_write_ahead_log(self.engine)
+            if self._file:
+                self._prepare_file(self._file)
+            else:
+                prepare_schema(self.engine, str(self), upgrade_server)
             self._prepared = True
+
+    def _prepare_file(self, path: Path) -> None:
+        sqlite_file.check_version()
+        if self.is_read_only:
+            with self.engine.connect() as connection:
+                check_readable(connection, str(self))
+            return
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if kind := disks.network_share(path):
+            print(
+                f"Warning: {path} is on a network share ({kind}), where SQLite's locks are not "
+                "safe: use from two machines can damage it. Choose a file on a local disk, or "
+                "PostgreSQL, with --db or AUDENS_DB.",
+                file=sys.stderr,
+            )
+        disks.make_room_to_open(path)
+        prepare_schema(self.engine, str(self), upgrade_server=False)
+        sqlite_file.use_write_ahead_log(self.engine)
+
+    def require_writable(self) -> None:
+        """Raise for a file on read-only storage."""
+        if self.is_read_only:
+            raise StoreError(
+                f"database {self} is read-only; choose another with --db, or make a copy to "
+                "work on with `audens db copy`"
+            )
 
     @contextmanager
     def translated_errors(self) -> Iterator[None]:
@@ -144,10 +131,21 @@ class Store:
         try:
             yield
         except (exc.DBAPIError, driver.Error) as error:
-            cause = " ".join(str(getattr(error, "orig", error)).split())
+            original = getattr(error, "orig", error)
+            if self._is_out_of_room(getattr(original, "sqlite_errorname", "")):
+                raise DiskFull(
+                    f"database {self}: the disk is full; free some space (`audens runs delete` "
+                    "needs only a few megabytes) and try again"
+                ) from None
+            cause = " ".join(str(original).split())
             for secret in (self.url.password, self.url.query.get("password")):
                 cause = cause.replace(str(secret), "***") if secret else cause
             raise StoreError(f"database {self}: {cause}") from None
+
+    def _is_out_of_room(self, error_name: str) -> bool:
+        if self._file and error_name.startswith(("SQLITE_IOERR", "SQLITE_CANTOPEN")):
+            return not self.is_read_only and disks.is_full(self._file)
+        return error_name == "SQLITE_FULL"
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -157,9 +155,12 @@ class Store:
             yield session
 
     @contextmanager
-    def write(self) -> Iterator[Session]:
+    def write(self, may_use_reserve: bool = False) -> Iterator[Session]:
         """One transaction: committed on leaving, undone by any exception."""
+        self.require_writable()
         self.prepare()
+        if self._file and not may_use_reserve:
+            disks.keep_reserve(self._file)
         writer = self.engine.execution_options(writing=True)
         session = Session(writer, expire_on_commit=False)
         with self.translated_errors(), session, session.begin():

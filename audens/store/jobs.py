@@ -10,7 +10,7 @@ from sqlalchemy import select, update
 
 from audens.store.connection import Store, storable
 from audens.store.liveness import is_alive
-from audens.store.models import Analysis, Job, State, utc_now
+from audens.store.models import Analysis, Job, Kind, State, utc_now
 
 ACTIVE = (State.QUEUED, State.RUNNING)
 _TIME_TO_START = timedelta(minutes=2)
@@ -63,19 +63,28 @@ def active_jobs(store: Store) -> list[Job]:
 
 
 def run_states(store: Store, run_ids: Collection[int]) -> dict[int, State]:
-    """Running while any job is; else how unfinished work or the last job stopped; else finished."""
+    """Running while any job is; else how unfinished work or the last job stopped; else finished.
+
+    A job that was refused before it stored anything does not mark a run that has results.
+    """
+    analyses = select(Analysis.run_id, Analysis.kind, Analysis.job_id, Analysis.finished_at)
     with store.read() as session:
         jobs = session.scalars(select(Job).where(Job.run_id.in_(run_ids)).order_by(Job.id)).all()
-        unfinished = set(session.scalars(select(Analysis.job_id).filter_by(finished_at=None)))
+        work = session.execute(analyses.where(Analysis.run_id.in_(run_ids))).all()
+    has_stored = {each.job_id for each in work}
+    left_unfinished = {each.job_id for each in work if not each.finished_at}
+    has_results = {each.run_id for each in work if each.finished_at and each.kind != Kind.READING}
     states = dict.fromkeys(run_ids, State.FINISHED)
     last = {job.run_id: job.id for job in jobs}
     for job in (_with_true_state(store, job) for job in jobs):
         if job.run_id is None or states[job.run_id] == State.RUNNING:
             continue
+        was_refused = job.state != State.INTERRUPTED and job.id not in has_stored
+        is_last_word = job.id == last[job.run_id] and job.state != State.FINISHED
         if job.state in ACTIVE:
             states[job.run_id] = State.RUNNING
-        elif job.id in unfinished or (
-            job.id == last[job.run_id] and job.state == State.INTERRUPTED
+        elif job.id in left_unfinished or (
+            is_last_word and not (was_refused and job.run_id in has_results)
         ):
             states[job.run_id] = State(job.state)
     return states

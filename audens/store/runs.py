@@ -10,8 +10,9 @@ from sqlalchemy.orm import Session
 
 from audens.errors import AudensError
 from audens.store.connection import Store, storable, take_turns
+from audens.store.deleting import remove_rows_of_run
 from audens.store.jobs import run_states
-from audens.store.models import Job, Run, RunFile, State
+from audens.store.models import Analysis, Job, Kind, Run, RunFile, State
 
 MAX_NAME_CHARACTERS = 200
 
@@ -43,6 +44,17 @@ def matching_run(store: Store, content_key: str, name: str | None) -> Run | None
         return _matching(session, content_key, name)
 
 
+def _is_read(session: Session, run: Run) -> bool:
+    reading = select(Analysis.id).filter_by(run_id=run.id, kind=Kind.READING)
+    return session.scalar(reading.where(Analysis.finished_at.is_not(None))) is not None
+
+
+def _free_name(session: Session, stem: str) -> str:
+    stem = checked_name(stem[: MAX_NAME_CHARACTERS - 8].strip() or "run")
+    numbered = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+    return next(each for each in numbered if not _named(session, each))
+
+
 def ensure_run(
     store: Store,
     content_key: str,
@@ -54,14 +66,15 @@ def ensure_run(
     """The matching run, or a new one. Without a `name` it is `stem`, numbered if that is taken."""
     with store.write() as session:
         take_turns(session, "run names")
-        if run := _matching(session, content_key, name):
+        run = _matching(session, content_key, name)
+        if run and _is_read(session, run):
             return run
-        stem = checked_name(stem[: MAX_NAME_CHARACTERS - 8].strip() or "run")
-        numbered = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
-        name = name or next(each for each in numbered if not _named(session, each))
-        run = Run(name=checked_name(name), content_key=content_key)
-        session.add(run)
-        session.flush()
+        if run:  # another version may have counted other spectra in the same files
+            session.execute(delete(RunFile).filter_by(run_id=run.id))
+        else:
+            run = Run(name=checked_name(name or _free_name(session, stem)), content_key=content_key)
+            session.add(run)
+            session.flush()
         for file in files:
             file.run_id, file.name = run.id, storable(file.name)
         session.add_all(files)
@@ -116,5 +129,4 @@ def delete_run(store: Store, run_id: int) -> None:
     """Remove a run with its spectra and all its results."""
     if run_states(store, [run_id])[run_id] == State.RUNNING:
         raise AudensError("a job is working on this run; cancel it or let it finish first")
-    with store.write() as session:
-        session.execute(delete(Run).filter_by(id=run_id))
+    remove_rows_of_run(store, run_id)

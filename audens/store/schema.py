@@ -3,6 +3,9 @@
 An empty database is created. An older SQLite file is copied to a backup and then upgraded; an
 older PostgreSQL database, which other people share, waits for `audens db upgrade`. A database
 from a newer version, or another program's, is refused untouched.
+
+Revisions only add tables, and columns that have defaults. So an older database can also be read as
+it is: on read-only storage, and as the source of a copy.
 """
 
 from __future__ import annotations
@@ -44,18 +47,46 @@ def _revision(connection: Connection, shown: str) -> str | None:
     return None
 
 
+def _refuse_if_newer(revision: str, shown: str) -> None:
+    from alembic.script import ScriptDirectory
+
+    scripts = ScriptDirectory.from_config(alembic_config())
+    if revision not in {each.revision for each in scripts.walk_revisions()}:
+        raise AudensError(
+            f"{shown} was written by a newer version of Audens (schema {revision}); "
+            "upgrade Audens to open it"
+        )
+
+
+def check_readable(connection: Connection, shown: str) -> str:
+    """The revision of a database that is to be read without an upgrade."""
+    found = _revision(connection, shown)
+    if found is None:
+        raise AudensError(f"{shown} is empty: Audens has stored nothing in it")
+    if found != REVISION:
+        _refuse_if_newer(found, shown)
+    return found
+
+
 def _back_up(path: Path, revision: str) -> None:
     backup = path.with_name(f"{path.name}.schema-{revision}.backup")
     partial = backup.with_suffix(".partial")
     partial.unlink(missing_ok=True)
-    with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(partial)) as target:
-        source.backup(target)
+    try:
+        with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(partial)) as target:
+            source.backup(target)
+    except sqlite3.OperationalError as error:
+        partial.unlink(missing_ok=True)
+        raise AudensError(
+            f"{path} has an older schema, and the backup before its upgrade failed ({error}); "
+            f"free {path.stat().st_size / 1e6 + 1:,.0f} MB there, or move its results to another "
+            "disk with `audens db copy`"
+        ) from None
     partial.replace(backup)
 
 
 def _upgrade(connection: Connection, shown: str, upgrade_server: bool) -> None:
     from alembic import command
-    from alembic.script import ScriptDirectory
 
     is_sqlite = connection.dialect.name == "sqlite"
     if not is_sqlite:
@@ -63,33 +94,30 @@ def _upgrade(connection: Connection, shown: str, upgrade_server: bool) -> None:
     found = _revision(connection, shown)  # again: another process may have got here first
     if found == REVISION:
         return
-    config = alembic_config(connection)
     if found is not None:
-        known = {each.revision for each in ScriptDirectory.from_config(config).walk_revisions()}
-        if found not in known:
-            raise AudensError(
-                f"{shown} was written by a newer version of Audens (schema {found}); "
-                "upgrade Audens to open it"
-            )
+        _refuse_if_newer(found, shown)
         if is_sqlite:
             _back_up(Path(shown), found)
         elif not upgrade_server:
             raise AudensError(
                 f"{shown} has an older schema ({found}); back it up, then run `audens db upgrade`"
             )
-    command.upgrade(config, REVISION)
+    command.upgrade(alembic_config(connection), REVISION)
 
 
 def prepare_schema(engine: Engine, shown: str, upgrade_server: bool) -> None:
     """Leave the database at `REVISION`, in one transaction, or raise."""
     with engine.connect() as connection:
-        if _revision(connection, shown) == REVISION:
-            return
+        found = _revision(connection, shown)
+    if found == REVISION:
+        return
     with engine.execution_options(writing=True).connect() as connection:
         try:
             if engine.dialect.name == "sqlite":
                 # SQLite alters a table by rebuilding it; dropping the old one must not cascade.
                 connection.connection.cursor().execute("PRAGMA foreign_keys=OFF")
+                if found is None:  # lets the file shrink; only an empty one can take it up
+                    connection.connection.cursor().execute("PRAGMA auto_vacuum=INCREMENTAL")
             with connection.begin():
                 _upgrade(connection, shown, upgrade_server)
         finally:

@@ -32,12 +32,14 @@ def sign_in() -> ResponseReturnValue:
     if not accounts.is_password(name, request.form.get("password", "")):
         return _refused("The name or the password is wrong.", 403)
     throttle.succeeded(attempt)
+    site().sessions.end(session)
     session.clear()
-    session.update(user=name, stamp=accounts.session_stamp(name))
+    session.update(site().sessions.begin(), user=name, stamp=accounts.session_stamp(name))
     return redirect(target, 303)
 
 
 @blueprint.post("/sign-out")
 def sign_out() -> ResponseReturnValue:
+    site().sessions.end(session)
     session.clear()
     return redirect(url_for("signin.sign_in"), 303)
