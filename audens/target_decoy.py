@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 _DECOY_NAME = re.compile(
     r"^##|^#rnd#|^(?:decoy|reversed?)\d"
-    r"|(?:^|\|)#*(?:decoy|rev|reversed?|shuffled?|random|xxx)[-_:|#]"
+    r"|^#*random[-_:|#]"  # only at the start: `mimic|Random_1` is an entrapment target
+    r"|(?:^|\|)#*(?:decoy|rev|reversed?|shuffled?|xxx)[-_:|#]"
     r"|[-_|:](?:decoy|reversed|shuffled)(?:$|\|)|_rev$",
     re.IGNORECASE,
 )

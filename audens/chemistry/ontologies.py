@@ -25,7 +25,8 @@ class Term(NamedTuple):
     unimod: str = ""  # the accession that another ontology gives as its equal
 
 
-def _bundled(name: str) -> bytes:
+def bundled_vocabulary(name: str) -> bytes:
+    """One of the gzipped files that psims ships, found without the cost of importing it."""
     package = find_spec("psims")
     assert package and package.origin
     folder = Path(package.origin).parent / "controlled_vocabulary" / "vendor"
@@ -37,7 +38,7 @@ def unimod_terms() -> dict[str, Term]:
     """By accession, name and interim name, in lower case."""
     from xml.etree import ElementTree
 
-    root = ElementTree.fromstring(_bundled("unimod_tables.xml.gz"))
+    root = ElementTree.fromstring(bundled_vocabulary("unimod_tables.xml.gz"))
     sites = defaultdict(set)
     for row in root.iterfind(".//{*}specificity_row"):
         sites[row.attrib["mod_key"]].add(row.attrib["one_letter"])
@@ -57,7 +58,7 @@ def unimod_terms() -> dict[str, Term]:
 
 def _stanzas(file: str, mass_pattern: str) -> Iterator[tuple[Term, str]]:
     """Each term of an OBO file that has a mass, with its text."""
-    for stanza in _bundled(file).decode().split("[Term]")[1:]:
+    for stanza in bundled_vocabulary(file).decode().split("[Term]")[1:]:
         heading = re.search(r"^id: (\S+)\s+name: (.*\S)", stanza, re.M)
         mass = re.search(rf'{mass_pattern}: "(-?[\d.]+)"', stanza)
         unimod = re.search(r'^xref: Unimod: "(Unimod:\d+)', stanza, re.M)

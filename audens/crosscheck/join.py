@@ -10,12 +10,14 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 from urllib.parse import unquote
 
 from audens.chemistry.fixed import form_weighing
+from audens.chemistry.labels import has_silac, labelled_form
 from audens.crosscheck.lookup import (
     BY_SCAN,
     BY_TIME,
@@ -24,6 +26,8 @@ from audens.crosscheck.lookup import (
     Pool,
     SpectrumHeader,
     Way,
+    has_same_neutral_mass,
+    mz_error,
     possible_masses,
     precursor_error,
 )
@@ -32,7 +36,9 @@ from audens.spectra.matches import Match, SpectrumReference, ranked
 
 _SAMPLE = 300
 _LEAST_SHARE, _LEAST_ROUGH_SHARE = 0.5, 0.8  # of the spectra found, to believe a way
-_EXTENSIONS = re.compile(r"(?:\.(?:gz|mgf|mzml|mzxml|mzdata|ms2|raw|wiff|d|dta|pkl|msp|txt))+$")
+_EXTENSIONS = re.compile(
+    r"(?:\.(?:gz|zst|mgf|mzmlb?|mzxml|mzdata|ms2|raw|wiff|d|dta|pkl|msp|txt))+$"
+)
 
 OTHER_FILE = "are for a file that is not in this run"
 NO_SPECTRUM = "name a spectrum that is not in this run"
@@ -47,16 +53,18 @@ class Joined:
     placed: dict[int, list[Match]]
     unmatched: list[tuple[Match, str]]  # each with its reason
     ways: tuple[str, ...]  # what the references turned out to mean
+    remarks: Counter[str] = field(default_factory=Counter)  # on placed ones, with their numbers
 
     @property
     def warnings(self) -> list[str]:
-        """One line for each reason why results were left out."""
+        """One line for each reason why results were left out, changed or doubted."""
         counts = Counter(reason for _, reason in self.unmatched)
         examples = {reason: match for match, reason in reversed(self.unmatched)}
-        return [
+        left_out = [
             f"{count:,} results {reason} (such as {_described(examples[reason].reference)})"
             for reason, count in counts.items()
         ]
+        return left_out + [f"{count:,} peptides {remark}" for remark, count in self.remarks.items()]
 
 
 class _Plan(NamedTuple):
@@ -82,6 +90,7 @@ def join(
     plans = _plans(list(headers), by_file)
     placed: dict[int, list[Match]] = defaultdict(list)
     unmatched = []
+    remarks: Counter[str] = Counter()
     for file, group in by_file.items():
         for match in group:
             found = _locate(match, plans[file], are_calls) if file in plans else OTHER_FILE
@@ -89,22 +98,44 @@ def join(
                 unmatched.append((match, found))
             else:
                 for header in found:
-                    placed[header.position].append(_completed(match, header))
+                    completed, remark = _completed(match, header, plans[file].is_rough, are_calls)
+                    placed[header.position].append(completed)
+                    remarks.update(filter(None, [remark]))
     if not placed:
-        examples = [_described(group[0].reference) for group in by_file.values()]
-        raise AudensError(
-            "these results belong to another run: by no title, scan or index do their precursors "
-            f"fit its spectra (the first is for {examples[0] if examples else 'nothing'})"
-        )
+        raise AudensError(_why_none_fit(next(iter(by_file.values()), [])))
     ways = [plan.way.name + " (rough precursors)" * plan.is_rough for plan in plans.values()]
     by_position = {position: ranked(placed[position]) for position in sorted(placed)}
-    return Joined(by_position, unmatched, tuple(dict.fromkeys(ways)))
+    return Joined(by_position, unmatched, tuple(dict.fromkeys(ways)), remarks)
+
+
+def _why_none_fit(matches: Sequence[Match]) -> str:
+    first = f"(the first is for {_described(matches[0].reference) if matches else 'nothing'})"
+    if matches and not matches[0].reference.precursor_mz:
+        return (
+            "by no title, scan or index do these peptides' masses fit this run's precursors: they "
+            f"lack a modification, or belong to another run {first}"
+        )
+    return (
+        "these results belong to another run: by no title, scan or index do their precursors "
+        f"fit its spectra {first}"
+    )
+
+
+def _path_parts(file: str) -> list[str]:
+    return re.split(r"[/\\]", unquote(file).rstrip("/\\"))
 
 
 def _base_name(file: str) -> str:
-    return re.split(r"[/\\]", unquote(file).rstrip("/\\"))[-1]
+    return _path_parts(file)[-1]
 
 
+def _shared_folders(ours: str, theirs: str) -> int:
+    """How many folders, from the innermost outwards, two paths have in common."""
+    folders = (_path_parts(file.lower())[-2::-1] for file in (ours, theirs))
+    return len(list(takewhile(lambda pair: pair[0] == pair[1], zip(*folders, strict=False))))
+
+
+@lru_cache(maxsize=4096)
 def _stem(file: str) -> str:
     return _EXTENSIONS.sub("", _base_name(file).lower())
 
@@ -131,27 +162,61 @@ def _plans(
     plans: dict[str | None, _Plan] = {}
     if None in by_file and (plan := _best_plan(Pool(headers), by_file[None])):
         plans[None] = plan
-    named = [file for file in by_file if file is not None]
-    namesakes = [
-        (ours, theirs) for ours in pools for theirs in named if _stem(ours) == _stem(theirs)
-    ]
-    strangers = [
-        (ours, theirs)
-        for ours in pools.keys() - {ours for ours, _ in namesakes}
-        for theirs in set(named) - {theirs for _, theirs in namesakes}
-    ]
+    named = {file: matches for file, matches in by_file.items() if file is not None}
+    for theirs, matches in named.items():
+        if plan := _namesake_plan(theirs, matches, grouped, pools):
+            plans[theirs] = plan
+    our_stems, their_stems = set(map(_stem, pools)), set(map(_stem, named))
     trials = [
         (plan, ours, theirs)
-        for ours, theirs in namesakes + sorted(strangers)
-        if (plan := _best_plan(pools[ours], by_file[theirs]))
+        for ours in pools
+        for theirs in named
+        if _stem(theirs) not in our_stems
+        and (_stem(ours) not in their_stems or _may_be_merged(grouped[ours]))
+        and (plan := _best_plan(pools[ours], named[theirs]))
     ]
-    taken = set()
+    # A renamed file has only one old name, but a merged one has several, each for its own spectra.
+    claimed = {
+        at for file in named if trials and file in plans for at in _claims(named[file], plans[file])
+    }
     for plan, ours, theirs in sorted(trials, key=lambda trial: -trial[0].confirmed):
-        # One name may be spelt two ways, but a renamed file has only one old name.
-        if theirs not in plans and (ours not in taken or _stem(ours) == _stem(theirs)):
+        if theirs in plans:
+            continue
+        claims = _claims(named[theirs], plan)
+        is_shared = any(header.position in claimed for header in grouped[ours])
+        if not is_shared or (plan.way is not BY_TIME and 2 * len(claims & claimed) < len(claims)):
             plans[theirs] = plan
-            taken.add(ours)
+            claimed |= claims
     return plans
+
+
+def _namesake_plan(
+    theirs: str,
+    matches: Sequence[Match],
+    grouped: dict[str, list[SpectrumHeader]],
+    pools: dict[str, Pool],
+) -> _Plan | None:
+    """Among our files of this name, precursors decide, and then folders."""
+    namesakes = [ours for ours in pools if _stem(ours) == _stem(theirs)]
+    namesakes.sort(key=lambda ours: -_shared_folders(ours, theirs))
+    candidates = [pools[ours] for ours in namesakes]
+    if len(namesakes) > 1 and not _shared_folders(namesakes[0], theirs):
+        # The results may use the one name for them all.
+        candidates.append(Pool([header for ours in namesakes for header in grouped[ours]]))
+    plans = [plan for pool in candidates if (plan := _best_plan(pool, matches))]
+    return max(plans, key=lambda plan: plan.confirmed, default=None)
+
+
+def _may_be_merged(headers: Sequence[SpectrumHeader]) -> bool:
+    """Whether a file's scan numbers start again somewhere."""
+    scans = [header.scan for header in headers if header.scan is not None]
+    return any(later < earlier for earlier, later in pairwise(scans))
+
+
+def _claims(matches: Sequence[Match], plan: _Plan) -> set[int]:
+    """The positions on which a plan would place these results."""
+    located = (_locate(match, plan, are_calls=False) for match in matches if match.rank == 1)
+    return {header.position for found in located if not isinstance(found, str) for header in found}
 
 
 def _best_plan(pool: Pool, matches: Sequence[Match]) -> _Plan | None:
@@ -197,10 +262,16 @@ def _fitting(
     return [header for _, header in confirmed]
 
 
+def _is_title_of(title: str, file: str | None) -> bool:
+    """In a merged file only the titles, such as `run.7.7.2`, tell where a spectrum came from."""
+    return file is not None and title.lower().startswith(f"{_stem(file)}.")
+
+
 def _misfit(
     header: SpectrumHeader, reference: SpectrumReference, error: float
 ) -> tuple[float, ...]:
     return (
+        not _is_title_of(header.title, reference.file),
         reference.charge not in header.charges,
         round(error, 2),
         header.scan not in reference.scans,
@@ -239,9 +310,31 @@ def _by_another_way(match: Match, plan: _Plan) -> list[SpectrumHeader]:
     return list(exact) if len(exact) == 1 else []
 
 
-def _completed(match: Match, header: SpectrumHeader) -> Match:
-    """Where a file reports no mass, only the spectrum can show an unwritten fixed modification."""
-    if match.reference.precursor_mz and match.reference.charge:
-        return match
-    peptide = form_weighing(match.peptide, possible_masses(header, match)) or match.peptide
-    return match if peptide is match.peptide else replace(match, peptide=peptide, multi_sequence="")
+def _completed(
+    match: Match, header: SpectrumHeader, is_rough: bool, are_calls: bool
+) -> tuple[Match, str | None]:
+    """The match with what only its spectrum can show, and a remark if its peptide calls for one."""
+    reference, peptide = match.reference, match.peptide
+    masses_da = possible_masses(header, match)
+    if reference.precursor_mz and mz_error(header, reference, is_rough) is not None:
+        if reference.charge and not has_silac(peptide):
+            return match, None  # it was held against this very mass when it was read
+    elif reference.precursor_mz and has_same_neutral_mass(header, reference):
+        # The stored m/z is the spectrum's, so the charge must be too.
+        charge = next(iter(header.charges), 1)
+        reference = replace(reference, precursor_mz=header.precursor_mz, charge=charge)
+        match = replace(match, reference=reference)
+        masses_da = possible_masses(header, match)
+    form = form_weighing(peptide, masses_da)
+    may_be_labelled = not are_calls and (form is None or has_silac(form))
+    if may_be_labelled and (labelled := labelled_form(peptide, masses_da)):
+        label, form = labelled
+        added = f"the label {label.name}"
+    elif form is None:
+        return match, "miss their spectrum's precursor by more than 3 Da"
+    elif form is peptide:
+        return match, None
+    else:
+        added = "Carbamidomethyl@C"
+    remark = f"got {added}, as their spectra's precursors show it"
+    return replace(match, peptide=form, multi_sequence=""), remark

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from audens.chemistry.fixed import form_weighing, is_near
+from audens.chemistry.labels import labelled_form
 from audens.chemistry.masses import ISOTOPE_STEP, neutral_mass
 from audens.spectra.matches import Match, SpectrumReference
 
@@ -16,6 +17,7 @@ PRECURSOR_WINDOW_MZ = 0.02  # or PRECURSOR_WINDOW_PPM, whichever is wider
 PRECURSOR_WINDOW_PPM = 30
 SAME_TIME_S = 1.0
 _GUESSED_CHARGES = (1, 2, 3, 4)
+_INDIRECT_ERROR = 5.0  # more than any m/z error that passes, so an equal m/z wins
 
 
 class SpectrumHeader(NamedTuple):
@@ -118,29 +120,64 @@ def possible_masses(header: SpectrumHeader, match: Match) -> list[float]:
     """The precursor's neutral mass at each charge that it may have."""
     charge = match.reference.charge
     charges = (charge,) if charge else header.charges or _GUESSED_CHARGES
+    if header.charges == (1,):  # deconvoluted, whatever charge the result was found at
+        charges = (*charges, 1)
     return [neutral_mass(header.precursor_mz or 0.0, each) for each in charges]
 
 
 def precursor_error(header: SpectrumHeader, match: Match, is_rough: bool) -> float | None:
     """How far apart the two precursors are, or None if they are not the same.
 
-    Without a reported precursor, the peptide's mass stands in for it.
+    The peptide's mass stands in for a precursor that is not reported, or that lacks its label.
     """
-    reference, measured_mz = match.reference, header.precursor_mz
-    if not measured_mz or not measured_mz > 0:
+    reference = match.reference
+    if not header.precursor_mz or not header.precursor_mz > 0:
         return None
     if not reference.precursor_mz:
-        return 0.0 if form_weighing(match.peptide, possible_masses(header, match)) else None
-    error_mz = abs(reference.precursor_mz - measured_mz)
-    window_mz = max(PRECURSOR_WINDOW_MZ, measured_mz * PRECURSOR_WINDOW_PPM * 1e-6)
-    if error_mz <= window_mz:
+        if form_weighing(match.peptide, possible_masses(header, match)):
+            return 0.0
+    elif (error_mz := mz_error(header, reference, is_rough)) is not None:
         return error_mz
+    elif has_same_neutral_mass(header, reference):
+        return _INDIRECT_ERROR
+    is_labelled = labelled_form(match.peptide, possible_masses(header, match))
+    return _INDIRECT_ERROR if is_labelled else None
+
+
+def _agree(first: float, second: float, window: float, isotope_step: float) -> bool:
+    error = abs(first - second)
+    steps = min(round(error / isotope_step), MOST_ISOTOPE_STEPS)
+    return abs(error - steps * isotope_step) <= window
+
+
+def _window_mz(mz: float) -> float:
+    return max(PRECURSOR_WINDOW_MZ, mz * PRECURSOR_WINDOW_PPM * 1e-6)
+
+
+def mz_error(header: SpectrumHeader, reference: SpectrumReference, is_rough: bool) -> float | None:
+    """The distance between the two m/z values, if isotopes or their roughness explain it."""
+    reported_mz, measured_mz = reference.precursor_mz or 0.0, header.precursor_mz or 0.0
+    is_rough = is_rough or reference.precursor_is_estimate
     for charge in (reference.charge,) if reference.charge else header.charges or _GUESSED_CHARGES:
+        masses_da = neutral_mass(reported_mz, charge), neutral_mass(measured_mz, charge)
         step_mz = ISOTOPE_STEP / abs(charge)
-        if any(abs(error_mz - n * step_mz) <= window_mz for n in range(1, MOST_ISOTOPE_STEPS + 1)):
-            return error_mz
-        if (is_rough or reference.precursor_is_estimate) and is_near(
-            neutral_mass(reference.precursor_mz, charge), neutral_mass(measured_mz, charge)
+        if _agree(reported_mz, measured_mz, _window_mz(measured_mz), step_mz) or (
+            is_rough and is_near(*masses_da)
         ):
-            return error_mz
+            return abs(reported_mz - measured_mz)
     return None
+
+
+def has_same_neutral_mass(header: SpectrumHeader, reference: SpectrumReference) -> bool:
+    """As where one side was deconvoluted to a single charge and the other was not."""
+    reported_mz, measured_mz = reference.precursor_mz or 0.0, header.precursor_mz or 0.0
+    return any(
+        _agree(
+            neutral_mass(reported_mz, theirs),
+            neutral_mass(measured_mz, ours),
+            _window_mz(reported_mz) * abs(theirs),
+            ISOTOPE_STEP,
+        )
+        for theirs in ((reference.charge,) if reference.charge else _GUESSED_CHARGES)
+        for ours in header.charges or (1,)
+    )

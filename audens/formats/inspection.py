@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -26,8 +27,10 @@ class Inspection:
     warnings: tuple[str, ...] = ()
 
 
-def inspect_file(path: Path | str) -> Inspection:
-    """Read a file to its end, so that any fault in it shows."""
+def inspect_file(path: Path | str, columns: Mapping[str, str] | None = None) -> Inspection:
+    """Read a file to its end, so that any fault in it shows. `columns` is for `read_matches`."""
+    if columns:
+        return _results(path, columns)
     with open_source(files_in(Path(path), ".dta", ".out")[0]) as source:
         found = detect(source)
         if found.holds == "proteins":
@@ -38,7 +41,7 @@ def inspect_file(path: Path | str) -> Inspection:
             return Inspection(
                 "proteins", found.name, len(lengths), shown, {"residues": sum(lengths)}
             )
-    return _spectra(path, found) if found.holds == "spectra" else _results(path)
+    return _spectra(path, found) if found.holds == "spectra" else _results(path, None)
 
 
 def _spectra(path: Path | str, found: Format) -> Inspection:
@@ -63,8 +66,8 @@ def _spectra(path: Path | str, found: Format) -> Inspection:
     return Inspection("spectra", found.name, count, first, details, tuple(warnings))
 
 
-def _results(path: Path | str) -> Inspection:
-    read = read_matches(path)
+def _results(path: Path | str, columns: Mapping[str, str] | None) -> Inspection:
+    read = read_matches(path, columns=columns)
     reference = read.matches[0].reference
     first = {
         "peptide": str(read.first),
@@ -76,7 +79,10 @@ def _results(path: Path | str) -> Inspection:
         "charge": reference.charge,
     }
     details = {"tool": read.tool, "spectra": sum(match.rank == 1 for match in read.matches)}
+    details["score"] = read.score_name or None
     if read.kind == "identifications":
         details["q_values"] = read.q_values
+        details["q_value_name"] = read.q_value_name or None
+        details["rejected_by_the_file"] = read.rejected or None
         details["accepted"] = sum(match.is_accepted() for match in read.matches)
     return Inspection(read.kind, read.format, read.count, first, details, read.warnings)

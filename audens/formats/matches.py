@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
 
-import numpy as np
-
+from audens.chemistry import notation
 from audens.chemistry.fixed import is_near
 from audens.chemistry.peptide import Peptide
-from audens.chemistry.tags import parse_tag
+from audens.chemistry.tags import parse_tag, reading_notes
 from audens.errors import AudensError, FileError
-from audens.formats import notation
-from audens.formats.detection import detect
+from audens.formats.detection import TABLE, detect
 from audens.formats.results import (
+    acceptance,
+    any_table,
     decoys,
     labels,
     lutefisk,
@@ -25,14 +25,13 @@ from audens.formats.results import (
     pepnovo,
     pepxml,
     sequest,
-    tabular,
+    shifts,
     xtandem,
 )
 from audens.formats.results.reported import Heading, Kind, Reported
+from audens.formats.results.score_choice import choose_statistics
 from audens.formats.source import Source, files_in, open_source
 from audens.spectra.matches import Match, group_by_spectrum
-
-QValueSource = Literal["file", "decoys", "none"]
 
 _READERS: dict[str, Callable[[Source, Heading], Iterator[Reported]]] = {
     "pepXML": pepxml.read,
@@ -44,7 +43,6 @@ _READERS: dict[str, Callable[[Source, Heading], Iterator[Reported]]] = {
     "PepNovo": pepnovo.read,
     "Lutefisk": lutefisk.read,
     "MGF": labels.read,
-    "table": tabular.read,
 }
 
 
@@ -56,53 +54,58 @@ class MatchFile:
     format: str
     tool: str
     matches: list[Match]
-    q_values: QValueSource
+    q_values: acceptance.QValueSource
     warnings: tuple[str, ...]
     count: int  # results as the file lists them, before any is merged or left out
     first: Peptide  # of the file's first result
+    score_name: str  # as the file has it, like the next; empty if there is none
+    q_value_name: str
+    rejected: int  # first matches that only the file's own verdict keeps out
 
 
-def read_matches(path: Path | str, kind: Kind | None = None) -> MatchFile:
-    """Read a file of results, or a folder of .out files. `kind` overrules the format's own."""
-    heading, rows = _read_rows(Path(path))
-    kind = kind or heading.kind
-    warnings = masses.restore_fixed(rows, heading.fixed) + masses.weigh_unknown(rows)
-    warnings += _check_peptides(path, rows)
+def read_matches(
+    path: Path | str, kind: Kind | None = None, columns: Mapping[str, str] | None = None
+) -> MatchFile:
+    """Read a file of results, or a folder of .out files.
+
+    `kind` overrules the format's own. `columns` names a table's columns for `any_table.ROLES`.
+    """
+    heading, rows = _read_rows(Path(path), columns or {})
+    heading.kind = kind or heading.kind
+    warnings = heading.notes + reading_notes(row.peptide for row in rows if row.peptide)
+    warnings += _complete_peptides(path, rows, heading)
+    warnings += decoys.mark_decoys(rows, heading.decoy_prefix)
+    warnings += choose_statistics(rows, heading)
     usable = [(row, row.peptide) for row in rows if row.peptide]
     if not usable:
-        what = "SEQ= labels" if heading.format == "MGF" else kind
+        what = "SEQ= labels" if heading.format == "MGF" else heading.kind
         raise FileError(path, f"holds no {what}" + " with a known mass" * bool(rows))
-    merged = _merged([_match(row, peptide, heading) for row, peptide in usable])
-    groups = group_by_spectrum(merged)
-    source = _set_q_values(groups)
-    if source == "none" and kind == "identifications" and heading.format != "MGF":
-        warnings.append(
-            "the file has neither q-values nor decoys, so every first match is accepted"
-        )
-    matches = [match for group in groups for match in group]
+    groups = group_by_spectrum(_merged([_match(row, peptide) for row, peptide in usable]))
+    warnings += _remarks(rows)
+    source = acceptance.set_q_values(groups)
+    rejected = acceptance.honour_verdicts(groups, heading, source)
+    if source == "none" and heading.kind == "identifications" and heading.format != "MGF":
+        warnings.append(acceptance.without_error_rate(groups, heading, rejected))
     return MatchFile(
-        kind,
-        heading.format,
-        heading.tool,
-        matches,
-        source,
-        tuple(warnings),
-        len(rows) + heading.blank_rows,
-        usable[0][1],
+        kind=heading.kind,
+        format=heading.format,
+        tool=heading.tool,
+        matches=[match for group in groups for match in group],
+        q_values=source,
+        warnings=tuple(warnings),
+        count=len(rows) + heading.blank_rows,
+        first=usable[0][1],
+        score_name=heading.score_name,
+        q_value_name=heading.q_value_name if source == "file" else "",
+        rejected=rejected,
     )
 
 
-def _read_rows(path: Path) -> tuple[Heading, list[Reported]]:
+def _read_rows(path: Path, columns: Mapping[str, str]) -> tuple[Heading, list[Reported]]:
     heading, rows = Heading("", ""), []
     for file in files_in(path, ".out"):
         with open_source(file) as source:
-            found = detect(source)
-            if found.name not in _READERS:
-                raise AudensError(
-                    f"holds {found.holds} ({found.name}), not calls or identifications"
-                )
-            heading.format = heading.tool = found.name
-            for row in _READERS[found.name](source, heading):
+            for row in _results_in(source, heading, columns):
                 row.line = row.line or source.line
                 if row.multi_sequence:
                     parse_tag(row.multi_sequence)
@@ -110,26 +113,56 @@ def _read_rows(path: Path) -> tuple[Heading, list[Reported]]:
     return heading, rows
 
 
-def _check_peptides(path: Path | str, rows: list[Reported]) -> list[str]:
-    """Refuse a modification without a mass; warn of peptides left out or not of their mass."""
+def _results_in(source: Source, heading: Heading, columns: Mapping[str, str]) -> Iterator[Reported]:
+    found = detect(source)
+    heading.format = heading.tool = found.name
+    if found == TABLE:
+        return any_table.read(source, heading, columns)
+    if found.name not in _READERS:
+        raise AudensError(f"holds {found.holds} ({found.name}), not calls or identifications")
+    if columns:
+        raise AudensError(f"is {found.name}, and only a table has columns to name")
+    return _READERS[found.name](source, heading)
+
+
+def _complete_peptides(path: Path | str, rows: list[Reported], heading: Heading) -> list[str]:
+    """Add to the peptides what their masses show. Says what it did, and remarks on misfits."""
+    notes = masses.restore_fixed(rows, heading.fixed) + masses.weigh_unknown(rows)
+    if heading.kind == "identifications":  # a call that misses its precursor is just wrong
+        notes += shifts.restore_labels(rows) + shifts.assume_labels(rows)
+        shifts.keep_open_shifts(rows)
     for row in rows:
-        if row.peptide and row.has_unknown_modification:
+        if row.peptide and row.has_unknown_modification and not masses.reported_mass(row):
             name = notation.unknown_names(row.peptide)[0][1:]
             problem = f"unknown modification {name!r}; write a Unimod name or a signed mass"
             raise FileError(path, problem, row.line)
-    faults = {
-        "were left out, as they are too long or hold B, X or Z": [r for r in rows if not r.peptide],
-        "do not have their reported mass, so a modification may be missing": [
-            row
-            for row in rows
-            if row.peptide and row.calculated_da
-            if not is_near(row.peptide.mass_da, row.calculated_da)
-        ],
-    }
+        if fault := _fault(row):
+            row.remarks += (fault,)
+        if row.has_unknown_modification:
+            row.peptide = None
+    return notes
+
+
+def _fault(row: Reported) -> str | None:
+    if not row.peptide:
+        return "were left out, as they are too long or hold B, X or Z"
+    if row.has_unknown_modification:
+        name = notation.unknown_names(row.peptide)[0][1:]
+        return f"were left out, as the mass of their modification {name!r} is unknown"
+    mass_da, precursor_da = row.peptide.mass_da, row.precursor_da
+    if row.calculated_da and not is_near(mass_da, row.calculated_da):
+        return "do not have their reported mass, so a modification may be missing"
+    if precursor_da and not is_near(mass_da, precursor_da):
+        return "miss their precursor's mass by more than 3 Da"
+    return None
+
+
+def _remarks(rows: list[Reported]) -> list[str]:
+    counts = Counter(remark for row in rows for remark in row.remarks)
+    lines = {remark: row.line for row in reversed(rows) for remark in row.remarks}
     return [
-        f"{len(found):,} of {len(rows):,} peptides {fault} (the first is on line {found[0].line})"
-        for fault, found in faults.items()
-        if found
+        f"{count:,} of {len(rows):,} peptides {remark} (the first is on line {lines[remark]})"
+        for remark, count in counts.items()
     ]
 
 
@@ -137,23 +170,30 @@ def _probability(value: float) -> float:
     return min(max(value, 0.0), 1.0)
 
 
-def _match(row: Reported, peptide: Peptide, heading: Heading) -> Match:
+def _match(row: Reported, peptide: Peptide) -> Match:
+    per_residue = _per_residue(row, peptide)
+    if row.residue_confidence and not per_residue:
+        row.remarks += ("have residue scores that do not fit their length, which are dropped",)
     return Match(
-        row.reference,
-        peptide,
-        1 if row.rank is None else row.rank,
-        row.score,
-        None if row.confidence is None else _probability(row.confidence),
-        tuple(map(_probability, _per_residue(row.residue_confidence, peptide))),
-        None if row.q_value is None else _probability(row.q_value),
-        row.is_decoy or decoys.are_decoys(row.proteins, heading.decoy_prefix),
-        row.proteins,
-        row.multi_sequence,
+        reference=row.reference,
+        peptide=peptide,
+        rank=1 if row.rank is None else row.rank,
+        score=row.score,
+        confidence=None if row.confidence is None else _probability(row.confidence),
+        residue_confidence=tuple(map(_probability, per_residue)),
+        q_value=None if row.q_value is None else _probability(row.q_value),
+        is_decoy=bool(row.is_decoy),
+        proteins=row.proteins,
+        multi_sequence=row.multi_sequence,
+        is_rejected=row.is_rejected,
     )
 
 
-def _per_residue(scores: tuple[float, ...], peptide: Peptide) -> tuple[float, ...]:
+def _per_residue(row: Reported, peptide: Peptide) -> tuple[float, ...]:
     """Neural tools score tokens: an N-terminal modification is one, and so may be the stop."""
+    scores = row.residue_confidence
+    if row.scores_stop_last and len(scores) == len(peptide) + bool(peptide.n_term) + 1:
+        scores = scores[:-1][::-1]
     if peptide.n_term and len(scores) > len(peptide):
         scores = (min(scores[:2]), *scores[2:])
     return scores[: len(peptide)] if len(scores) - len(peptide) in (0, 1) else ()
@@ -169,21 +209,3 @@ def _merged(matches: list[Match]) -> list[Match]:
             match = replace(seen, proteins=proteins, is_decoy=seen.is_decoy and match.is_decoy)
         distinct[key] = match
     return list(distinct.values())
-
-
-def _set_q_values(groups: list[list[Match]]) -> QValueSource:
-    """Give each spectrum's first match a q-value, if the file allows, and say from where."""
-    firsts = [group[0] for group in groups]
-    source: QValueSource
-    if any(match.q_value is not None for match in firsts):
-        source, found = "file", [1.0 if m.q_value is None else m.q_value for m in firsts]
-    elif any(match.is_decoy and match.score is not None for group in groups for match in group):
-        scores = np.array([-np.inf if match.score is None else match.score for match in firsts])
-        is_decoy = np.array([match.is_decoy for match in firsts])
-        source, found = "decoys", decoys.q_values(scores, is_decoy).tolist()
-    else:
-        return "none"
-    for group, q_value in zip(groups, found, strict=True):
-        if group[0].q_value is None:
-            group[0] = replace(group[0], q_value=q_value)
-    return source

@@ -15,7 +15,7 @@ from audens.chemistry.modifications import (
     Modifications,
     resolve_modification,
 )
-from audens.formats.notation import placed_modifications
+from audens.chemistry.notation import placed_modifications
 from audens.formats.writing import cell, one_line
 from audens.spectra.matches import Match, SpectrumReference
 from audens.version import __version__

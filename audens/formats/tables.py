@@ -53,6 +53,7 @@ class Header:
     delimiter: str
     positions: dict[str, int]  # by column key
     width: int
+    names: tuple[str, ...]  # as written
 
 
 def candidate_headers(head: str) -> Iterator[Header]:
@@ -64,7 +65,8 @@ def candidate_headers(head: str) -> Iterator[Header]:
                 cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
                 named = [(column_key(cell), at) for at, cell in enumerate(cells) if cell.strip()]
                 if named:
-                    yield Header(line, delimiter, dict(reversed(named)), named[-1][1] + 1)
+                    width, names = named[-1][1] + 1, tuple(map(str.strip, cells))
+                    yield Header(line, delimiter, dict(reversed(named)), width, names)
 
 
 def find_header(head: str, fits: Callable[[Collection[str]], bool]) -> Header | None:
@@ -75,7 +77,12 @@ def find_header(head: str, fits: Callable[[Collection[str]], bool]) -> Header | 
 def implied_header(head: str, *names: str) -> Header | None:
     """For a table that has no header and begins with a number and a sequence."""
     first = re.match(r"\s*(?:F\d+:)?\d+([\t,; ]) *[A-Z\[(][^\s,;]*[ \t]*$", head, re.M)
-    return first and Header(0, first[1], {name: at for at, name in enumerate(names)}, len(names))
+    return first and unwritten_header(first[1], *names)
+
+
+def unwritten_header(delimiter: str, *names: str) -> Header:
+    """For a table whose columns are known but not named in the file."""
+    return Header(0, delimiter, {name: at for at, name in enumerate(names)}, len(names), names)
 
 
 class Row:
@@ -86,7 +93,12 @@ class Row:
     def __init__(self, cells: list[str], positions: dict[str, int]) -> None:
         self.cells, self.positions = cells, positions
 
-    def _filled(self, names: str) -> tuple[str, str]:
+    def has(self, names: str) -> bool:
+        """Whether the table has such a column, filled or not."""
+        return has_column(self.positions, names)
+
+    def filled(self, names: str) -> tuple[str, str]:
+        """The first of these columns that is filled: its cell and its name."""
         for key, name in column_keys(names):
             at = self.positions.get(key, len(self.cells))
             if at < len(self.cells) and (cell := self.cells[at].strip()):
@@ -95,19 +107,22 @@ class Row:
 
     def text(self, names: str) -> str:
         """The first of these columns that is filled, without a spreadsheet's text guard."""
-        return unguarded(self._filled(names)[0]) if names else ""
+        return unguarded(self.filled(names)[0]) if names else ""
 
     def number(self, names: str, unit: str = "") -> float | None:
-        text, name = self._filled(names)
+        text, name = self.filled(names)
         return values.number(text.removesuffix(unit), f"column {name!r}") if text else None
 
     def integer(self, names: str) -> int | None:
-        text, name = self._filled(names)
+        text, name = self.filled(names)
         return values.integer(text, f"column {name!r}") if text else None
 
 
-def rows(source: Source, header: Header) -> Iterator[Row]:
-    """The rows below a header, without blank rows, comments and repeats of the header."""
+def rows(source: Source, header: Header, is_ragged: bool = False) -> Iterator[Row]:
+    """The rows below a header, without blank rows, comments and repeats of the header.
+
+    In a ragged table a row may have any number of cells, unless the file ends within it.
+    """
     lines = (line + "\n" for line in islice(source.lines(), max(header.line - 1, 0), None))
     reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True)
     try:
@@ -120,7 +135,10 @@ def rows(source: Source, header: Header) -> Iterator[Row]:
                 continue
             if cells[-1].endswith("\n"):
                 raise AudensError("a quoted cell is never closed; is the file cut off?")
-            if any(map(str.strip, cells[len(names) :])):
+            if is_ragged and not source.ends_mid_line:
+                yield Row(cells, header.positions)
+                continue
+            if not is_ragged and any(map(str.strip, cells[len(names) :])):
                 hint = f"a cell that holds {header.delimiter!r} must be in quotes"
                 raise AudensError(f"{len(cells)} cells under {header.width} columns; {hint}")
             # Empty cells at the end of a row get dropped, above all by editors that trim tabs.

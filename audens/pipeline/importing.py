@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from audens.crosscheck.join import Joined, join
@@ -36,11 +37,14 @@ class Results:
     path: Path
     sha256: str
     content: MatchFile
+    columns: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, path: Path, kind: ResultKind | None = None) -> Results:
-        """`kind` overrules what the format suggests."""
-        return cls(path, checksum(path), read_matches(path, kind))
+    def read(
+        cls, path: Path, kind: ResultKind | None = None, columns: Mapping[str, str] | None = None
+    ) -> Results:
+        """`kind` overrules what the format suggests, and `columns` the names of a table's."""
+        return cls(path, checksum(path), read_matches(path, kind, columns), columns or {})
 
     def joined_to(self, headers: list[SpectrumHeader]) -> Joined:
         """Each match on its spectrum."""
@@ -73,8 +77,12 @@ def import_as_run(job: Job, results: Results, name: str | None) -> Analysis:
         run = read_run(job, [(results.path, results.sha256)], name)
         return import_into_run(job, results, run.id)
     groups = group_by_spectrum(results.content.matches)
-    spectra = (_placeholder(position, group[0]) for position, group in enumerate(groups))
+    spectra = [_placeholder(position, group[0]) for position, group in enumerate(groups)]
     run = store_run(job, [(results.path, results.sha256, spectra)], name)
+    stored = [(each.index, each.scan) for _, each in spectrum_headers(job.store, run.id)]
+    if stored != [(each.index, each.scan) for each in spectra]:
+        problem = f"gave other spectra when it was imported as {run.name!r}; choose another --name"
+        raise FileError(results.path, problem)
     return _store(job, results, run.id, Joined(dict(enumerate(groups)), [], ()))
 
 
@@ -106,6 +114,8 @@ def _store(job: Job, results: Results, run_id: int, joined: Joined) -> Analysis:
     kind = Kind.SEQUENCING if content.kind == "calls" else Kind.IDENTIFICATIONS
     wanted = Analysis(run_id=run_id, kind=kind, name=content.tool)
     wanted.settings = {"imported": content.tool, "format": content.format}
+    if results.columns:
+        wanted.settings["columns"] = dict(results.columns)
     wanted.inputs = {results.path.name: results.sha256}
     wanted.total = spectrum_count(job.store, run_id)
     analysis = job.claim(wanted)
@@ -126,6 +136,7 @@ def _store(job: Job, results: Results, run_id: int, joined: Joined) -> Analysis:
 
 def _summary(content: MatchFile, joined: Joined) -> Json:
     summary = {"joined_by": ", ".join(joined.ways), "unmatched": len(joined.unmatched)}
+    summary["score"] = content.score_name
     if content.kind == "calls":
         return summary | {"sequenced": len(joined.placed)}
     accepted = sum(matches[0].is_accepted() for matches in joined.placed.values())
@@ -133,6 +144,7 @@ def _summary(content: MatchFile, joined: Joined) -> Json:
         "matched": len(joined.placed),
         "accepted": accepted,
         "q_values": content.q_values,
+        "q_value_name": content.q_value_name,
     }
 
 
@@ -156,7 +168,17 @@ def _report(content: MatchFile, analysis: Analysis, spectra: int) -> str:
     text = f"Imported {content.tool} {content.kind} for {spectra:,} spectra"
     if joined_by := analysis.summary["joined_by"]:
         text += f", joined by {joined_by}"
-    if content.kind == "identifications" and content.q_values != "none":
-        origin = "its decoys" if content.q_values == "decoys" else "its q-values"
-        text += f"; by {origin}, {analysis.summary['accepted']:,} pass 1% FDR"
+    if content.kind == "calls":
+        return text + "."
+    accepted = analysis.summary["accepted"]
+    if content.q_values == "decoys":
+        text += f"; by its decoys, competing on {content.score_name!r}, {accepted:,} pass 1% FDR"
+    elif content.q_values == "file":
+        text += f"; by its q-values ({content.q_value_name!r}), {accepted:,} pass 1% FDR"
+    elif content.rejected:
+        text += f"; {accepted:,} pass its own threshold"
+    if content.rejected and content.q_values != "none":
+        text += f", without {content.rejected:,} that fail its own threshold"
+    if content.score_name and content.q_values != "decoys":
+        text += f"; the score is {content.score_name!r}"
     return text + "."

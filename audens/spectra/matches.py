@@ -48,6 +48,7 @@ class Match:
     is_decoy: bool = False
     proteins: tuple[str, ...] = ()
     multi_sequence: str = ""  # only our own table has one
+    is_rejected: bool = False  # by the tool's own threshold; its q-value then keeps it out
 
     def is_accepted(self, max_q_value: float = 0.01) -> bool:
         """Whether this is its spectrum's identification. Without q-values, any first target is."""

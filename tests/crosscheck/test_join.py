@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from audens.chemistry.masses import ISOTOPE_STEP
+from audens.chemistry.masses import ISOTOPE_STEP, PROTON
 from audens.chemistry.tags import parse_peptide
 from audens.crosscheck.join import AMBIGUOUS, NO_SPECTRUM, OTHER_FILE, OTHER_PRECURSOR, join
 from audens.crosscheck.lookup import SpectrumHeader
@@ -180,3 +180,54 @@ def test_public_pairs_join_and_strangers_do_not(results, spectra, placed):
     assert sum(map(len, joined.placed.values())) == placed
     with pytest.raises(AudensError, match="another run"):
         join(headers_of(SHARED / "formats/spectra/distiller_multi_charge.mgf"), matches)
+
+
+def test_a_deconvoluted_run_joins_by_neutral_mass():
+    deconvoluted = [
+        header._replace(precursor_mz=2 * header.precursor_mz - PROTON, charges=(1,))
+        for header in run()
+    ]
+    joined = join(deconvoluted, [match(header, scans=(header.scan,)) for header in run()])
+    assert positions(joined) == list(range(10))
+    assert joined.placed[0][0].reference.charge == 1
+
+
+@pytest.mark.parametrize("name", ["merged.mgf", "f1.mgf"])
+def test_a_merged_file_takes_the_results_of_each_fraction(name):
+    first, second = run(name), run(name, first=10, shift_mz=5)
+    named = ((first, "f1.raw"), (second, "f2.raw"))
+    matches = [match(h, scans=(h.scan,), file=file) for group, file in named for h in group]
+    assert positions(join(first + second, matches)) == list(range(20))
+
+
+def test_titles_tell_the_twins_of_a_merged_file_apart():
+    headers = [
+        header._replace(title=f"{stem}.{header.scan}.{header.scan}.2")
+        for stem, first in (("f1", 0), ("f2", 10))
+        for header in run("merged.mgf", first)
+    ]
+    matches = [match(h, scans=(h.scan,), file=h.title[:2]) for h in headers]
+    assert positions(join(headers, matches)) == list(range(20))
+
+
+@pytest.mark.parametrize(
+    ("shift_mz", "names"), [(0, ["D:\\a\\x.raw", "D:\\b\\x.raw"]), (5, ["x.raw", "x.raw"])]
+)
+def test_files_of_one_name_stay_apart_by_folder_or_by_precursor(shift_mz, names):
+    a, b = run("a/x.mgf"), run("b/x.mgf", first=10, shift_mz=shift_mz)
+    named = zip((a, b), names, strict=True)
+    matches = [match(h, scans=(h.scan,), file=file) for group, file in named for h in group]
+    assert positions(join(a + b, matches)) == list(range(20))
+
+
+@pytest.mark.parametrize("has_precursor", [True, False])
+@pytest.mark.parametrize("written", ["PEPTIDEK", "PEPTIDEK[Label:13C(6)15N(2)]"])
+def test_the_spectrum_shows_which_label_a_peptide_has(written, has_precursor):
+    real = parse_peptide("PEPTIDEK[Label:13C(6)]")
+    header = run()[0]._replace(precursor_mz=real.mass_da / 2 + PROTON)
+    peptide = parse_peptide(written)
+    precursor_mz = peptide.mass_da / 2 + PROTON if has_precursor else None
+    reference = SpectrumReference(scans=(header.scan,), precursor_mz=precursor_mz, charge=2)
+    joined = join([header], [Match(reference, peptide)])
+    assert joined.placed[0][0].peptide == real
+    assert joined.warnings[0].startswith("1 peptides got the label SILAC K+6")

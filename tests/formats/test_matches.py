@@ -147,8 +147,8 @@ def test_a_peptide_that_has_its_mass_is_left_alone_and_one_that_cannot_is_report
     rows = [("ACK", alkylated, 1), ("ACK", "ACK", 1), ("AAK", "AAK[+300]", 1), ("ABK", "ADK", 1)]
     read = read_matches(file(weighed_table(rows)))
     assert [str(match.peptide) for match in read.matches] == [alkylated, "ACK", "AAK"]
-    assert "1 of 4 peptides were left out" in read.warnings[1]
-    assert "1 of 4 peptides do not have their reported mass" in read.warnings[2]
+    assert "1 of 4 peptides were left out" in "".join(read.warnings)
+    assert "1 of 4 peptides do not have their reported mass" in "".join(read.warnings)
 
 
 def test_a_private_modification_code_gets_its_mass_from_the_file(file):

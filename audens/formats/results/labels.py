@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from audens.formats import notation
+from audens.chemistry import notation
 from audens.formats.results.reported import Heading, Reported
 from audens.formats.source import Source
 from audens.formats.spectra import mgf

@@ -1,115 +1,11 @@
-"""The tables of results that Audens reads, as data.
-
-A column is given by its alternative names, `a|b`; the first that is filled counts. Letter case,
-spaces and punctuation do not matter.
-"""
+"""The tables of results that Audens reads, as data. `layout` says what the fields mean."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
-from audens.formats import notation, values
-from audens.formats.results.reported import Kind
-from audens.formats.tables import Row
-
-Scale = Literal["probability", "%", "log"]
-
-
-@dataclass(frozen=True)
-class Layout:
-    """One tool's table. It is recognised by having all the columns in `marks`."""
-
-    format: str
-    tool: str
-    kind: Kind
-    marks: tuple[str, ...]
-    peptide: str
-    spell: Callable[[str, Row], str] = lambda written, _: written  # for `notation.parse`
-    file: str = ""
-    file_of: Callable[[Row], str] = lambda _: ""
-    file_above: str = ""  # a pattern that finds the file's name above the header
-    scan: str = ""
-    zero_is_no_scan: bool = False
-    index: str = ""
-    title: str = ""
-    mz: str = ""
-    observed_mass: str = ""  # neutral, as is the next
-    calculated_mass: str = ""
-    charge: str = "charge|z"
-    retention: str = ""
-    retention_unit_s: float = 1.0
-    rank: str = ""
-    expect: str = ""  # lower is better; preferred to `score`
-    score: str = ""
-    confidence: str = ""
-    residue_confidence: str = ""
-    residue_text: Callable[[Row, Layout], str] = lambda row, own: row.text(own.residue_confidence)
-    scale: Scale = "probability"  # of both confidences
-    q_value: str = ""
-    decoy: str = ""
-    decoy_marks: tuple[str, ...] = ()  # if not the usual ways to say yes
-    proteins: str = ""
-    multi_sequence: str = ""
-
-
-def _with_shifts(letters: str, shifts: list[tuple[int, str]]) -> str:
-    """ProForma, from mass shifts at `notation.site_at` positions."""
-    sites = ["", *letters, "-"]
-    for position, shift in shifts:
-        notation.site_at(letters, position)
-        sites[position] += f"[{values.number(shift, 'a mass shift') or 0:+f}]"
-    return "".join(sites)
-
-
-def _spell_comet(written: str, row: Row) -> str:
-    """The `modifications` column, as in `7_V_15.9949,1_S_42.0106_n`, is the most complete."""
-    listed = re.findall(r"(\d{1,4})_[SV]_([+-]?[\d.]+)(?:_([nNcC]))?", row.text("modifications"))
-    letters = row.text("plain_peptide|unmodified sequence|sequence")
-    if not listed or not letters.isalpha():
-        return written
-    ends = {"n": 0, "c": len(letters) + 1}
-    return _with_shifts(letters, [(ends.get(end.lower(), int(at)), da) for at, da, end in listed])
-
-
-def _spell_fragpipe(letters: str, row: Row) -> str:
-    """Only `Assigned Modifications`, as in `5C(57.0215), N-term(42.0106)`, has the fixed ones."""
-    listed = re.findall(
-        r"(\d{1,4}|[NC](?=-term))[\w-]*\((.*?)\)", row.text("Assigned Modifications")
-    )
-    ends = {"N": 0, "C": len(letters) + 1}
-    return _with_shifts(letters, [(ends[at] if at in ends else int(at), da) for at, da in listed])
-
-
-def _spell_deepnovo(written: str, _: Row) -> str:
-    shifts = {"C": "(Cam)", "M": "(ox)", "N": "(de)", "Q": "(de)"}
-    return re.sub(r"([CMNQ])mod", lambda m: m[1] + shifts[m[1]], written).replace(",", "")
-
-
-def _spell_maxquant(written: str, _: Row) -> str:
-    return re.sub(r"(?<![a-z(])p([STY])", r"\1(ph)", written)
-
-
-def _spell_audens(written: str, _: Row) -> str:
-    return re.sub(r"\[(\d[\d.]*)\]", r"X[+\1]", written)  # an unsigned mass is a gap
-
-
-def _instanovo_residues(row: Row, layout: Layout) -> str:
-    """InstaNovo+ scores tokens only for the transformer's call, which may not be the final one."""
-    if row.text("transformer_predictions") == row.text(layout.peptide):
-        return row.text("transformer_token_log_probabilities")
-    return row.text("token_log_probs|token_log_probabilities")
-
-
-def _deepnovo_residues(row: Row, _: Layout) -> str:
-    """The first DeepNovo gives one score too few; the last residue takes its neighbour's."""
-    scores = row.text("predicted_position_score")
-    if scores and scores.count(",") + 1 == row.text("predicted_sequence").count(","):
-        return f"{scores},{scores.rpartition(',')[2]}"
-    return scores
-
+from audens.formats.results import dialects
+from audens.formats.results.layout import Layout
 
 _PEAKS = Layout(
     "PEAKS CSV",
@@ -134,7 +30,7 @@ _COMET = Layout(
     "identifications",
     marks=("scan", "xcorr", "plain_peptide"),
     peptide="modified_peptide|peptide|plain_peptide",
-    spell=_spell_comet,
+    spell=dialects.spell_comet,
     file_above=r"^\"?CometVersion[^\t,;]*[\t,;]\"?([^\t,;\"]+)",
     scan="scan",
     observed_mass="exp_neutral_mass",
@@ -151,7 +47,7 @@ _CRUX = Layout(
     "identifications",
     marks=("scan", "spectrum precursor m/z", "sequence"),
     peptide="modified sequence|sequence",
-    spell=_spell_comet,
+    spell=dialects.spell_comet,
     file="file|file_idx",
     scan="scan",
     mz="spectrum precursor m/z",
@@ -163,33 +59,74 @@ _CRUX = Layout(
     decoy="target/decoy",
     proteins="protein id",
 )
+_PEPTIDESHAKER = Layout(
+    "PeptideShaker",
+    "PeptideShaker",
+    "identifications",
+    marks=("modified sequence", "spectrum scan number"),
+    peptide="modified sequence|sequence",
+    spell=dialects.spell_peptideshaker,
+    modifications=("variable modifications", "fixed modifications"),
+    file="spectrum file",
+    scan="spectrum scan number",
+    title="spectrum title",
+    mz="m/z",
+    calculated_mass="theoretical mass",
+    charge="identification charge|measured charge",
+    retention="RT",
+    score="score|confidence [%]",
+    confidence="confidence [%]",
+    scale="%",
+    decoy="decoy",
+    proteins="protein(s)",
+    refine=dialects.refine_peptideshaker,
+)
+_PRIMENOVO = Layout(
+    "PrimeNovo",
+    "PrimeNovo",
+    "calls",
+    marks=("label", "prediction", "score"),
+    peptide="prediction",
+    spell=dialects.spell_primenovo,
+    title="label",
+    score="score",
+    confidence="score",
+)
+HELIXNOVO = replace(_PRIMENOVO, format="HelixNovo", tool="HelixNovo")  # the same, with no header
 _PLAIN_PEPTIDE = "proforma|peptidoform|modified peptide|modified sequence|peptide|sequence|"
 _PLAIN_PEPTIDE += "peptide sequence|seq"
 _PLAIN_SCAN = "scan|scans|scan number|scan num|scan no|scan nr|scan id|first scan"
-_PLAIN_TITLE = "title|spectrum title|spectrum|spectrum id|native id"
+_PLAIN_TITLE = "title|spectrum title|spectrum|spectrum id|spec id|native id"
 PLAIN = Layout(
     "table",
     "table",
     "identifications",
     marks=(_PLAIN_PEPTIDE, f"{_PLAIN_SCAN}|{_PLAIN_TITLE}|index|spectrum index"),
     peptide=_PLAIN_PEPTIDE,
+    modifications=(
+        "modifications|modification|mods|assigned modifications|variable modifications",
+        "fixed modifications",
+    ),
     file="file|file name|spectrum file|spec file|raw file|source file",
     scan=_PLAIN_SCAN,
     index="index|spectrum index",
     title=_PLAIN_TITLE,
     mz="precursor_mz|m/z|precursor",
+    observed_mass="precursor_mass|precursor_neutral_mass",
     charge="charge|z|precursor_charge",
     retention="retention_s",
     rank="rank",
     expect="spec e-value|e-value|expect",
     score="score",
+    finds_scores=True,
+    is_score_presumed=True,
     confidence="confidence",
     q_value="q_value|q|fdr",
-    decoy="decoy|is_decoy",
-    proteins="proteins|protein|accession",
+    decoy="decoy|is_decoy|target/decoy|is_target|reverse",
+    proteins="proteins|protein|accession|protein ids|protein accessions",
 )
 
-LAYOUTS = (
+OF_TOOLS = (
     _PEAKS,
     replace(
         _PEAKS,
@@ -198,6 +135,7 @@ LAYOUTS = (
         marks=("peptide", "-10lgP", "scan"),
         score="-10lgP",
         proteins="accession",
+        protein_separator="[:;]",
     ),
     Layout(
         "Novor CSV",
@@ -230,7 +168,8 @@ LAYOUTS = (
         charge="precursor_charge",
         score="final_log_probabilities|log_probs|log_probabilities|diffusion_log_probabilities",
         confidence="final_log_probabilities|log_probs|log_probabilities",
-        residue_text=_instanovo_residues,
+        residue_text=dialects.instanovo_residues,
+        refine=dialects.refine_instanovo,
         scale="log",
     ),
     Layout(
@@ -239,13 +178,14 @@ LAYOUTS = (
         "calls",
         marks=("predicted_sequence", "predicted_score", "scan|feature_id"),
         peptide="predicted_sequence",
-        spell=_spell_deepnovo,
+        spell=dialects.spell_deepnovo,
         scan="scan|scan_list_middle|scan_list_original|feature_id",
         mz="precursor_mz",
         charge="precursor_charge",
         score="predicted_score",
         confidence="predicted_score",
-        residue_text=_deepnovo_residues,
+        residue_confidence="predicted_position_score",
+        refine=dialects.refine_deepnovo,
         scale="log",
     ),
     Layout(
@@ -264,7 +204,6 @@ LAYOUTS = (
         score="sage_discriminant_score|hyperscore",
         q_value="spectrum_q|spectrum_fdr",
         decoy="label",
-        decoy_marks=("-1",),
         proteins="proteins",
     ),
     Layout(
@@ -273,7 +212,6 @@ LAYOUTS = (
         "identifications",
         marks=("raw file", "modified sequence", "scan number|MS/MS scan number", "score"),
         peptide="modified sequence",
-        spell=_spell_maxquant,
         file="raw file",
         scan="scan number|MS/MS scan number",
         mz="m/z",
@@ -284,6 +222,7 @@ LAYOUTS = (
         score="score",
         decoy="reverse|decoy",
         proteins="proteins",
+        refine=dialects.refine_maxquant,
     ),
     Layout(
         "FragPipe",
@@ -291,7 +230,7 @@ LAYOUTS = (
         "identifications",
         marks=("spectrum", "peptide", "assigned modifications"),
         peptide="peptide",
-        spell=_spell_fragpipe,
+        modifications=("assigned modifications",),
         file_of=lambda row: row.text("spectrum").rsplit(".", 3)[0],
         title="spectrum",
         mz="observed m/z",
@@ -302,19 +241,114 @@ LAYOUTS = (
         q_value="qvalue",
         decoy="is decoy",
         proteins="protein",
+        protein_separator=";",
+        refine=dialects.refine_msfragger,
     ),
+    Layout(
+        "MSFragger",
+        "MSFragger",
+        "identifications",
+        marks=("scannum", "peptide", "hyperscore", "modification_info"),
+        peptide="peptide",
+        modifications=("modification_info",),
+        scan="scannum",
+        observed_mass="precursor_neutral_mass",
+        calculated_mass="calc_neutral_pep_mass",
+        retention="retention_time",
+        retention_unit_s=60,
+        rank="hit_rank",
+        expect="expectscore",
+        score="hyperscore",
+        proteins="proteins|protein",
+        protein_separator=";",
+        refine=dialects.refine_msfragger,
+    ),
+    Layout(
+        "MS-GF+",
+        "MS-GF+",
+        "identifications",
+        marks=("SpecFile", "SpecID", "peptide", "SpecEValue"),
+        peptide="peptide",
+        file="SpecFile",
+        scan="ScanNum",
+        title="title|SpecID",
+        mz="precursor",
+        retention="ScanTime(Min)",
+        retention_unit_s=60,
+        expect="SpecEValue|EValue",
+        q_value="QValue",
+        proteins="protein|proteins",
+        protein_separator=";",
+        refine=dialects.refine_msgf,
+    ),
+    Layout(
+        "Proteome Discoverer",
+        "Proteome Discoverer",
+        "identifications",
+        marks=(
+            "annotated sequence|sequence",
+            "first scan",
+            "annotated sequence|m/z [Da]|MH+ [Da]",
+        ),
+        peptide="annotated sequence|sequence",
+        modifications=("modifications",),
+        file="spectrum file|file id",
+        scan="first scan",
+        mz="m/z [Da]",
+        retention="RT [min]",
+        retention_unit_s=60,
+        rank="rank|search engine rank",
+        finds_scores=True,
+        proteins="protein accessions|master protein accessions|protein group accessions",
+        refine=dialects.refine_discoverer,
+    ),
+    Layout(
+        "MetaMorpheus",
+        "MetaMorpheus",
+        "identifications",
+        marks=("full sequence", "base sequence", "scan number"),
+        peptide="full sequence",
+        spell=dialects.spell_metamorpheus,
+        file="file name",
+        scan="scan number",
+        mz="precursor mz",
+        charge="precursor charge",
+        retention="scan retention time",
+        retention_unit_s=60,
+        score="score",
+        q_value="QValue",
+        decoy="decoy",
+        proteins="protein accession|accession",
+        protein_separator=r"\|",
+        refine=dialects.refine_metamorpheus,
+    ),
+    _PEPTIDESHAKER,
+    replace(_PEPTIDESHAKER, marks=("variable modifications", "sequence", "spectrum title")),
     _COMET,
     replace(_CRUX, format="Comet txt", tool="Comet", marks=(*_CRUX.marks, "e-value")),
     _CRUX,
-    replace(PLAIN, marks=(*PLAIN.marks, "q_value|proteins|protein|is_decoy")),  # never our calls
+    _PRIMENOVO,
+    replace(
+        PLAIN,
+        format="psm_utils",
+        tool="psm_utils",
+        marks=("peptidoform", "spectrum_id"),
+        file=f"run|{PLAIN.file}",
+        refine=dialects.refine_psm_utils,
+    ),
+)
+GENERAL = (
+    # A table of our own calls has none of these.
+    replace(PLAIN, marks=(*PLAIN.marks, f"{PLAIN.q_value}|{PLAIN.decoy}|proteins|protein")),
     replace(
         PLAIN,
         format="Audens calls",
         tool="Audens",
         kind="calls",
         marks=("index", "rank", "peptide"),
-        spell=_spell_audens,
+        spell=dialects.spell_audens,
         expect="",
+        finds_scores=False,
         residue_confidence="residue_confidence",
         multi_sequence="multi_sequence",
     ),

@@ -5,19 +5,22 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from audens.chemistry import notation
 from audens.chemistry.masses import RESIDUE_MASS
 from audens.errors import AudensError
-from audens.formats import notation, values
+from audens.formats import values
 from audens.formats.results.reported import Heading, Reported, observed_mz
 from audens.formats.source import Source
 from audens.spectra.matches import SpectrumReference
 
-_SETTING = re.compile(r"(Molecular Weight|Charge State|Cysteine residue mass): *([\d.]+)")
+_SETTING = re.compile(
+    r"(Molecular Weight|Charge State|Cysteine residue mass|[NC]-terminal mass): *([\d.]+)"
+)
 
 
 def read(source: Source, heading: Heading) -> Iterator[Reported]:
     """The ranked candidates for a spectrum, which is named by its .dta file."""
-    heading.kind = "calls"
+    heading.kind, heading.score_name = "calls", "Pr(c)"
     settings: dict[str, str] = {}
     title, columns = "", 0
     for line in map(str.strip, source.lines()):
@@ -28,6 +31,9 @@ def read(source: Source, heading: Heading) -> Iterator[Reported]:
             columns = max(len(words), 3)
             if cysteine_da := values.number(settings.get("Cysteine residue mass")):
                 heading.declare_residue_mass("C", cysteine_da)
+            for end, group_da in notation.END_GROUP_DA.items():
+                if mass_da := values.number(settings.get(f"{end.upper()}-terminal mass")):
+                    heading.declare_fixed(notation.by_mass(mass_da - group_da, end), end)
         elif not columns:
             settings.update(_SETTING.findall(line))
         elif len(words) > 1 and words[1].isdigit():

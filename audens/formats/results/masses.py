@@ -8,11 +8,10 @@ from functools import cache
 from itertools import product
 from statistics import median
 
+from audens.chemistry import notation
 from audens.chemistry.fixed import is_near, with_fixed
-from audens.chemistry.masses import neutral_mass
 from audens.chemistry.modifications import ModificationRule
 from audens.chemistry.peptide import Peptide
-from audens.formats import notation
 from audens.formats.results.reported import Reported
 
 Rules = tuple[ModificationRule, ...]
@@ -27,8 +26,7 @@ _LABEL_SHIFTS_DA = (229.162932, 304.207146, 144.102063, 304.205360, 28.031300)
 
 def reported_mass(row: Reported) -> float | None:
     """The tool's mass of the peptide or, failing that, the precursor's."""
-    mz, charge = row.reference.precursor_mz, row.reference.charge
-    return row.calculated_da or (neutral_mass(mz, charge) if mz and charge else None)
+    return row.calculated_da or row.precursor_da
 
 
 def restore_fixed(rows: Sequence[Reported], declared: Sequence[ModificationRule]) -> list[str]:
@@ -124,6 +122,13 @@ def _rules(cysteine_da: float, label_da: float) -> Rules:
 
 def weigh_unknown(rows: Sequence[Reported]) -> list[str]:
     """Give each modification of unknown name the mass that its peptides lack, where they agree."""
+    notes = []
+    while found := _weigh_lone_unknown(rows):  # each that is weighed may leave another alone
+        notes += found
+    return notes
+
+
+def _weigh_lone_unknown(rows: Sequence[Reported]) -> list[str]:
     affected = [row for row in rows if row.has_unknown_modification]
     lacking: dict[str, list[float]] = defaultdict(list)
     for row in affected:

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from audens.chemistry import notation
 from audens.chemistry.masses import neutral_mass
 from audens.chemistry.modifications import Modification
 from audens.chemistry.peptide import Peptide
 from audens.errors import AudensError
-from audens.formats import notation, values
-from audens.formats.results.reported import Heading, Reported, ScoreNames, native_reference
+from audens.formats import values
+from audens.formats.results.decoys import yes_or_no
+from audens.formats.results.modification_lists import GUESSED_SITE, usual_letters
+from audens.formats.results.reported import Heading, Reported, native_reference
 from audens.formats.source import Source
 from audens.formats.xmlstream import below, first_below, records
 from audens.spectra.matches import SpectrumReference
@@ -19,6 +22,7 @@ if TYPE_CHECKING:
     from lxml.etree import _Element as Element
 
 _TITLE, _SCANS, _START_TIME, _RETENTION = "MS:1000796", "MS:1001115", "MS:1000016", "MS:1000894"
+_NO_THRESHOLD = "MS:1001494"
 _TERMINI = {"MS:1001189": notation.N_TERM, "MS:1001190": notation.C_TERM}
 _RECORDS = (
     "AnalysisSoftware",
@@ -26,6 +30,7 @@ _RECORDS = (
     "Peptide",
     "SearchModification",
     "SpectraData",
+    "Threshold",
     "SpectrumIdentificationResult",
     "PeptideEvidence",
 )
@@ -33,7 +38,8 @@ _RECORDS = (
 
 def read(source: Source, heading: Heading) -> Iterator[Reported]:
     """Every SpectrumIdentificationItem."""
-    known = _Definitions()
+    known = _Definitions(heading)
+    without_peptide = 0
     # Version 1.0 has its evidence inside each item, where it must stay until the item is read.
     wanted = _RECORDS[:-1] if "psi/pi/mzIdentML/1.0" in source.head[:5000] else _RECORDS
     for name, element in records(source, *wanted, discard=("ProteinAmbiguityGroup",)):
@@ -41,9 +47,14 @@ def read(source: Source, heading: Heading) -> Iterator[Reported]:
         if name == "SpectrumIdentificationResult":
             for item in below(element, "SpectrumIdentificationItem"):
                 source.line = item.sourceline
-                yield known.reported(element, item)
+                if _reference_to(item, "peptide"):
+                    yield known.reported(element, item)
+                else:
+                    without_peptide += 1
         elif name == "Peptide":
             known.peptides[key] = _peptide(element)
+            if any(not each.get("location") for each in below(element, "Modification")):
+                known.with_guessed_site.add(key)
         elif name == "PeptideEvidence":
             known.evidence[key] = known.protein(element)
         elif name == "DBSequence":
@@ -52,8 +63,15 @@ def read(source: Source, heading: Heading) -> Iterator[Reported]:
             known.files[key] = element.get("location") or element.get("name")
         elif name == "SearchModification":
             _declare(element, heading)
+        elif name == "Threshold":
+            if heading.has_threshold is None:  # a later one is for proteins
+                terms = [term.get("accession") for term in below(element, "cvParam")]
+                heading.has_threshold = _NO_THRESHOLD not in terms
         elif heading.tool == heading.format:
             heading.tool = element.get("name") or heading.tool
+    heading.blank_rows += without_peptide
+    if without_peptide:
+        heading.notes.append(f"{without_peptide:,} items name no peptide, and were skipped")
 
 
 def _reference_to(element: Element, name: str) -> str:
@@ -65,17 +83,18 @@ def _reference_to(element: Element, name: str) -> str:
 class _Definitions:
     """What the results refer to, by id."""
 
-    def __init__(self) -> None:
+    def __init__(self, heading: Heading) -> None:
         self.peptides: dict[str, Peptide | None] = {}
-        self.evidence: dict[str, tuple[str, bool]] = {}
+        self.with_guessed_site: set[str] = set()
+        self.evidence: dict[str, tuple[str, bool | None]] = {}
         self.accessions: dict[str, str] = {}
         self.files: dict[str, str] = {}
-        self._score_names = ScoreNames()
+        self._heading = heading
 
-    def protein(self, evidence: Element) -> tuple[str, bool]:
-        """The accession, and whether it is marked as a decoy."""
+    def protein(self, evidence: Element) -> tuple[str, bool | None]:
+        """The accession, and whether it is a decoy, if the file says."""
         key = _reference_to(evidence, "dbsequence")
-        return self.accessions.get(key, key), evidence.get("isDecoy") in ("true", "1")
+        return self.accessions.get(key, key), yes_or_no(evidence.get("isDecoy"))
 
     def reported(self, result: Element, item: Element) -> Reported:
         key = _reference_to(item, "peptide")
@@ -85,18 +104,28 @@ class _Definitions:
         proteins = [self.evidence[link] for link in links if link in self.evidence]
         proteins += map(self.protein, below(item, "PeptideEvidence"))
         terms = item.iterchildren("{*}cvParam", "{*}userParam")
-        score, q_value = self._score_names.read({t.get("name", ""): t.get("value") for t in terms})
+        named = (
+            (
+                term.get("name") or term.get("accession", ""),
+                term.get("accession", ""),
+                term.get("value"),
+            )
+            for term in terms
+        )
+        flags = {is_decoy for _, is_decoy in proteins}
         reference = self._reference(result, item)
         calculated_mz = values.number(item.get("calculatedMassToCharge"), "the calculated m/z")
+        charge = reference.charge
         return Reported(
-            reference,
-            self.peptides[key],
-            calculated_mz and reference.charge and neutral_mass(calculated_mz, reference.charge),
-            values.integer(item.get("rank"), "the rank"),
-            score,
-            q_value=q_value,
-            is_decoy=(bool(proteins) and all(is_decoy for _, is_decoy in proteins)) or None,
+            reference=reference,
+            peptide=self.peptides[key],
+            calculated_da=neutral_mass(calculated_mz, charge) if calculated_mz and charge else None,
+            rank=values.integer(item.get("rank"), "the rank"),
+            is_decoy=None if flags <= {None} else flags == {True},
             proteins=tuple(dict.fromkeys(accession for accession, _ in proteins)),
+            statistics=self._heading.statistics(named),
+            is_rejected=yes_or_no(item.get("passThreshold")) is False,
+            remarks=(GUESSED_SITE,) if key in self.with_guessed_site else (),
         )
 
     def _reference(self, result: Element, item: Element) -> SpectrumReference:
@@ -136,7 +165,11 @@ def _peptide(element: Element) -> Peptide | None:
             letters = letters[: at - 1] + change.get("replacementResidue", "X") + letters[at:]
     placed = []
     for each in below(element, "Modification"):
-        position = values.integer(each.get("location"), "the location") or 0
+        position = values.integer(each.get("location"), "the location")
+        if position is None:
+            mass_da = _modification(each, "monoisotopicMassDelta", "X").mass_da
+            allowed = each.get("residues") or usual_letters(mass_da)
+            position = next((at for at, letter in enumerate(letters, 1) if letter in allowed), 0)
         site = notation.site_at(letters, position)
         placed.append((position, _modification(each, "monoisotopicMassDelta", site)))
     return notation.build(letters, placed)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from audens.chemistry import notation
 from audens.chemistry.masses import PROTON, WATER
 from audens.errors import AudensError
-from audens.formats import notation, values
+from audens.formats import values
 from audens.formats.results.reported import Heading, Reported, observed_mz
 from audens.formats.source import Source
 from audens.formats.tables import Row, column_key
@@ -18,7 +19,7 @@ _SMALLEST_GAP_DA = 20.0  # anything less is a mass error
 
 def read(source: Source, heading: Heading) -> Iterator[Reported]:
     """Each candidate. The unsequenced ends of a partial one become mass gaps."""
-    heading.kind = "calls"
+    heading.kind, heading.score_name = "calls", "RnkScr"
     block: re.Match[str] | None = None
     positions: dict[str, int] = {}
     for line in map(str.strip, source.lines()):

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from audens.chemistry import notation
 from audens.chemistry.masses import RESIDUE_MASS
 from audens.chemistry.modifications import Modification
 from audens.chemistry.peptide import Peptide
-from audens.formats import notation, values
-from audens.formats.results.reported import Heading, Reported, ScoreNames, observed_mz
+from audens.formats import values
+from audens.formats.results.dialects import localised_position
+from audens.formats.results.reported import Heading, Reported, observed_mz
 from audens.formats.source import Source
 from audens.formats.xmlstream import below, records
 from audens.spectra.matches import SpectrumReference
@@ -24,7 +27,6 @@ _Declared = dict[tuple[str, float], float]
 def read(source: Source, heading: Heading) -> Iterator[Reported]:
     """Every search hit of every rank."""
     declared: _Declared = {}
-    score_names = ScoreNames()
     for name, element in records(source, "search_summary", "spectrum_query"):
         if name == "search_summary":
             _read_summary(element, heading, declared)
@@ -32,7 +34,7 @@ def read(source: Source, heading: Heading) -> Iterator[Reported]:
         reference = _reference(element)
         for hit in below(element, "search_hit"):
             source.line = hit.sourceline
-            yield _reported(hit, reference, declared, score_names)
+            yield _reported(hit, reference, declared, heading)
 
 
 def _read_summary(summary: Element, heading: Heading, declared: _Declared) -> None:
@@ -68,26 +70,39 @@ def _reference(query: Element) -> SpectrumReference:
 
 
 def _reported(
-    hit: Element, reference: SpectrumReference, declared: _Declared, score_names: ScoreNames
+    hit: Element, reference: SpectrumReference, declared: _Declared, heading: Heading
 ) -> Reported:
-    named = {each.get("name", ""): each.get("value") for each in below(hit, "search_score")}
-    probability = None
-    for prophet in ("peptideprophet", "interprophet"):
-        for result in below(hit, f"{prophet}_result"):
-            probability = named[prophet] = result.get("probability")
-    score, q_value = score_names.read(named)
+    named = _named_values(hit)
+    probability = named.get("interprophet") or named.get("peptideprophet")
     calculated_da = values.number(hit.get("calc_neutral_pep_mass"), "the peptide mass")
     proteins = [each.get("protein", "") for each in (hit, *below(hit, "alternative_protein"))]
+    marked = [each.get("localization_peptide", "") for each in below(hit, "ptm_result")]
     return Reported(
-        reference,
-        _peptide(hit, declared, calculated_da),
-        calculated_da,
-        values.integer(hit.get("hit_rank"), "the rank"),
-        score,
-        values.number(probability, "the probability"),
-        q_value=q_value,
+        reference=reference,
+        peptide=_peptide(hit, declared, calculated_da),
+        calculated_da=calculated_da,
+        rank=values.integer(hit.get("hit_rank"), "the rank"),
+        confidence=values.number(probability, "the probability"),
         proteins=tuple(name for protein in proteins for name in protein.split()[:1]),
+        statistics=heading.statistics((name, "", text) for name, text in named.items()),
+        is_rejected=hit.get("is_rejected") == "1",
+        shift_da=values.number(hit.get("massdiff", "").replace("+-", "-"), "massdiff"),
+        shift_position=localised_position("".join(marked[:1])),
     )
+
+
+def _named_values(hit: Element) -> dict[str, str | None]:
+    """The engine's scores, and those of the tools that judged the hit afterwards."""
+    named = {each.get("name", ""): each.get("value") for each in below(hit, "search_score")}
+    for parameter in below(hit, "parameter"):
+        if re.search("(?i)q.?val", parameter.get("name", "")):
+            named[parameter.get("name")] = parameter.get("value")
+    for prophet in ("peptideprophet", "interprophet"):
+        for result in below(hit, f"{prophet}_result"):
+            named[prophet] = result.get("probability")
+    for result in below(hit, "percolator_result"):
+        named |= {f"percolator {name}": text for name, text in result.items()}
+    return named
 
 
 def _peptide(hit: Element, declared: _Declared, calculated_da: float | None) -> Peptide | None:

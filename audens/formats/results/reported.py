@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from audens.chemistry.masses import RESIDUE_MASS, mass_to_mz
+from audens.chemistry import notation
+from audens.chemistry.masses import RESIDUE_MASS, mass_to_mz, neutral_mass
 from audens.chemistry.modifications import Modification, ModificationRule
 from audens.chemistry.peptide import Peptide
-from audens.formats import notation, values
-from audens.formats.tables import column_key
+from audens.errors import AudensError
+from audens.formats import values
+from audens.formats.results.score_names import Meaning, Sense, meaning_of
 from audens.spectra.matches import SpectrumReference
 
 Kind = Literal["calls", "identifications"]
@@ -28,6 +30,28 @@ class Heading:
     fixed: list[ModificationRule] = field(default_factory=list)
     decoy_prefix: str = ""
     blank_rows: int = 0  # rows for spectra that the tool left unanswered
+    meanings: dict[str, Meaning] = field(default_factory=dict)  # of the rows' `statistics`
+    score_name: str = ""
+    q_value_name: str = ""
+    has_threshold: bool | None = None  # whether one stands behind the file's verdicts, if it says
+    notes: list[str] = field(default_factory=list)  # warnings about the whole file
+
+    def statistics(self, named: Iterable[tuple[str, str, str | None]]) -> dict[str, float]:
+        """Those of a match's (name, accession, text) values that may be a score or a q-value."""
+        found = {}
+        for name, accession, text in named:
+            meaning = self.meanings.get(name) or meaning_of(name, accession)
+            if not meaning or not text:
+                continue
+            try:
+                value = values.number(text, repr(name))
+            except AudensError:
+                if meaning.sense is Sense.Q_VALUE:
+                    raise
+                continue  # words, under a name that only looks like a score's
+            if value is not None:
+                self.meanings[name], found[name] = meaning, value
+        return found
 
     def declare_fixed(self, modification: Modification, site: str, letters: str = "") -> None:
         """`site` is a letter or a terminus of `notation`; `letters` narrows a terminus."""
@@ -62,6 +86,19 @@ class Reported:
     proteins: tuple[str, ...] = ()
     multi_sequence: str = ""
     line: int = 0
+    statistics: dict[str, float] = field(default_factory=dict)  # for `score` and `q_value`
+    is_rejected: bool = False  # by the tool's own threshold
+    label_state: int = 0  # 0 is light; the others are heavier
+    shift_da: float | None = None  # what an open search left unexplained
+    shift_position: int | None = None
+    scores_stop_last: bool = False  # a value too many shows that they run from the C-terminus
+    remarks: tuple[str, ...] = ()  # each completes "3 of 10 peptides ..."
+
+    @property
+    def precursor_da(self) -> float | None:
+        """The neutral mass of the precursor, as the file has it."""
+        mz, charge = self.reference.precursor_mz, self.reference.charge
+        return neutral_mass(mz, charge) if mz and charge else None
 
     @property
     def has_unknown_modification(self) -> bool:
@@ -84,59 +121,3 @@ def native_reference(native_id: str) -> tuple[tuple[int, ...], int | None, str |
 def minus_log10(value: float) -> float:
     """An E-value or an error probability as a score that is higher for better matches."""
     return -math.log10(max(value, 1e-300))
-
-
-# Scores by the end of their names, most telling first, and whether lower is better.
-_SCORES = (
-    ("interprophet", False),
-    ("peptideprophet", False),
-    ("percolatorscore", False),
-    ("specevalue", True),
-    ("expect", True),
-    ("expectationvalue", True),
-    ("evalue", True),
-    ("pep", True),
-    ("posteriorerrorprobability", True),
-    ("mvh", False),
-    ("hyperscore", False),
-    ("xcorr", False),
-    ("xcorrscore", False),
-    ("ionscore", False),
-    ("10lgp", False),
-    ("score", False),
-    ("confidence", False),
-    ("probability", False),
-)
-
-
-class ScoreNames:
-    """Finds the main score and the q-value among an engine's named values."""
-
-    def __init__(self) -> None:
-        self._chosen: dict[tuple[str, ...], tuple[str, bool, str]] = {}
-
-    def read(self, named: Mapping[str, str | None]) -> tuple[float | None, float | None]:
-        """The score, turned so that higher is better, and the match's own q-value."""
-        names = tuple(named)
-        if names not in self._chosen:
-            self._chosen[names] = _choose(names)
-        score_name, is_lower_better, q_name = self._chosen[names]
-        score = values.number(named.get(score_name), score_name)
-        q_value = values.number(named.get(q_name), q_name)
-        return minus_log10(score) if is_lower_better and score is not None else score, q_value
-
-
-def _choose(names: Iterable[str]) -> tuple[str, bool, str]:
-    keys = {name: column_key(name) for name in names}
-    scores = (
-        (name, is_lower_better)
-        for ending, is_lower_better in _SCORES
-        for name, key in keys.items()
-        if key.endswith(ending) and not re.search("delta|denovo|next|spscore|fdr", key)
-    )
-    q_names = (
-        name
-        for name, key in keys.items()
-        if key.endswith("qvalue") and not re.search("pepq|peptide|protein", key)
-    )
-    return (*next(scores, ("", False)), next(q_names, ""))

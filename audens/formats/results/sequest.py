@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from audens.chemistry import notation
 from audens.chemistry.masses import PROTON
 from audens.chemistry.peptide import Peptide
 from audens.errors import AudensError
-from audens.formats import notation, values
+from audens.formats import values
 from audens.formats.results.reported import Heading, Reported, observed_mz
 from audens.formats.source import Source
 from audens.spectra.matches import SpectrumReference
@@ -44,6 +45,7 @@ class _Symbols:
 
 def read_out(source: Source, heading: Heading) -> Iterator[Reported]:
     """The candidates of one .out file, or of several that were joined."""
+    heading.score_name = "XCorr"
     symbols, title = _Symbols(heading), source.path.name
     reference: SpectrumReference | None = None
     score_names: list[str] = []
@@ -77,6 +79,7 @@ def read_out(source: Source, heading: Heading) -> Iterator[Reported]:
 
 def read_sqt(source: Source, heading: Heading) -> Iterator[Reported]:
     """Every M line, with the proteins of the L lines below it."""
+    heading.score_name = "XCorr"
     symbols = _Symbols(heading)
     spectrum_fields: list[str] = []
     pending: Reported | None = None

@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from audens.chemistry import notation
 from audens.chemistry.masses import PROTON
 from audens.chemistry.peptide import Peptide
-from audens.formats import notation, values
+from audens.formats import values
 from audens.formats.results.reported import Heading, Reported, minus_log10, observed_mz
 from audens.formats.source import Source
 from audens.formats.xmlstream import below, records
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 def read(source: Source, heading: Heading) -> Iterator[Reported]:
     """One result a spectrum. Its domains all have the same score, and the first stands for them."""
+    heading.score_name = "expect"
     named = re.search(r"label=\"models from '([^\"]*)'\"", source.head)
     title = ""
     for _, group in records(source, "group"):
