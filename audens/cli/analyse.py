@@ -149,9 +149,12 @@ def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **op
     type=click.Choice(["calls", "identifications"]),
     help="What the file holds.  [default: what its format suggests]",
 )
+@given.column_option
 @given.db_option
 @given.threads_option
-def import_(file: Path, run: str | None, name: str | None, kind: Any) -> None:
+def import_(
+    file: Path, run: str | None, name: str | None, kind: Any, columns: dict[str, str]
+) -> None:
     """Import another tool's de novo calls or database identifications.
 
     Without --run they become a run of their own, which has no peaks.
@@ -162,7 +165,7 @@ def import_(file: Path, run: str | None, name: str | None, kind: Any) -> None:
 
     if run and name:
         raise click.UsageError("--name is for a new run, so it cannot go with --run")
-    results = Results.read(file, kind)
+    results = Results.read(file, kind, columns)
     with running(f"Import {file.name}") as job:
         if run:
             imported = import_into_run(job, results, find_run(job.store, run).id)

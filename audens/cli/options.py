@@ -54,6 +54,28 @@ def out_option(name: str, text: str, required: bool = False) -> Decorator:
     return click.option(name, type=kind, callback=_checked_output, required=required, help=text)
 
 
+def _column_names(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    columns = {}
+    for pair in pairs:
+        role, name = (part.strip() for part in pair.partition("=")[::2])
+        if not name:
+            raise click.BadParameter(f"write it like peptide=Sequence, not {pair!r}")
+        if role.lower() in columns:
+            raise click.BadParameter(f"{role} is named twice")
+        columns[role.lower()] = name
+    return columns
+
+
+column_option = click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="ROLE=NAME",
+    callback=_column_names,
+    help="Which column of a table holds the peptide, scan, score, ...; repeat for each.",
+)
+
+
 class WritingCommand(click.Command):
     """Refuses an output file that is also an input or the database."""
 

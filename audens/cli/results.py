@@ -131,13 +131,14 @@ def export(run: str | None, table: str | None, out: Path | None, **options: Any)
 
 @click.command()
 @click.argument("file", type=PATH)
+@given.column_option
 @_json_option
 @db_option
-def inspect(file: Path, as_json: bool) -> None:
+def inspect(file: Path, columns: dict[str, str], as_json: bool) -> None:
     """Say what a FILE is and holds. Nothing is stored."""
     from audens.formats.inspection import inspect_file
 
-    found = inspect_file(file)
+    found = inspect_file(file, columns)
     if as_json:
         click.echo(json.dumps(asdict(found)))
         return

@@ -40,6 +40,7 @@ def _labelled(job: Job, paths: tuple[Path, ...], run: str | None) -> list[Labell
 @click.command()
 @click.argument("labelled", nargs=-1, required=True, type=PATH)
 @click.option("--calls", type=PATH, metavar="FILE", help="Judge these calls instead of an engine.")
+@given.column_option
 @given.engine_options
 @given.chemistry_options
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with the curves.")
@@ -51,7 +52,7 @@ def evaluate(labelled: tuple[Path, ...], calls: Path | None, as_json: bool, **op
 
     request, chemistry = given.sequencing_request(options), given.chemistry(options)
     with running("Evaluate") as job:
-        figures = evaluate_files(job, labelled, request, chemistry, calls)
+        figures = evaluate_files(job, labelled, request, chemistry, calls, options["columns"])
     if as_json:
         click.echo(json.dumps(figures))
         return

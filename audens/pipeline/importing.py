@@ -25,8 +25,10 @@ from audens.store.browse.overview import refresh_overview
 from audens.store.calls import save_sequenced
 from audens.store.identifications import save_identifications
 from audens.store.models import Analysis, Json, Kind
+from audens.store.origins import save_origins
 from audens.store.spectra import load_spectra, spectrum_headers
 
+WITHOUT_PEAKS = "imported without its peaks"
 _BATCH = 2048
 
 
@@ -83,6 +85,7 @@ def import_as_run(job: Job, results: Results, name: str | None) -> Analysis:
     if stored != [(each.index, each.scan) for each in spectra]:
         problem = f"gave other spectra when it was imported as {run.name!r}; choose another --name"
         raise FileError(results.path, problem)
+    save_origins(job.store, run.id, (group[0].reference for group in groups))
     return _store(job, results, run.id, Joined(dict(enumerate(groups)), [], ()))
 
 
@@ -95,7 +98,7 @@ def _placeholder(position: int, match: Match) -> Spectrum:
         scan=reference.scans[0] if reference.scans else None,
         title=reference.title or "",
         retention_s=reference.retention_s,
-        defect="imported without its peaks",
+        defect=WITHOUT_PEAKS,
     )
 
 

@@ -74,6 +74,7 @@ def evaluate_files(
     request: SequencingRequest,
     chemistry: Chemistry,
     calls_file: Path | None = None,
+    columns: dict[str, str] | None = None,
 ) -> dict[str, Any]:
     """The accuracy of an engine, or of the calls in a file, on labelled spectra."""
     labelled = [(path.name, *pair) for path in paths for pair in read_labelled(path)]
@@ -83,7 +84,7 @@ def evaluate_files(
     calls: list[Sequence[Call]]
     if calls_file:
         headers = [header_of(at, name, spectrum) for at, (name, spectrum, _) in enumerate(labelled)]
-        joined = Results.read(calls_file, "calls").joined_to(headers)
+        joined = Results.read(calls_file, "calls", columns).joined_to(headers)
         for warning in joined.warnings:
             job.note(f"Warning: {warning}.")
         calls = [
