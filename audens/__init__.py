@@ -3,12 +3,16 @@
 The names in `__all__` are the public Python API (docs/python-api.md). Everything else is private.
 """
 
+import warnings
 from typing import TYPE_CHECKING, Any
 
 from audens.version import __version__
 
 if TYPE_CHECKING:
     from audens.api import *  # noqa: F403
+
+# psims says this on import. It concerns writing mzMLb, which Audens does not do.
+warnings.filterwarnings("ignore", "hdf5plugin is missing", UserWarning)
 
 # ruff: noqa: F405
 __all__ = [

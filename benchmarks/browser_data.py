@@ -129,7 +129,7 @@ class Filler:
     def _spectrum(self, at: int, each: Sample) -> Rows:
         title = f"controllerType=0 controllerNumber=1 scan={at + 1}"
         quality = (_PEAKS, self.chance.uniform(1e4, 1e7), at % 13, at % 31, at % 17, at % 5)
-        yield (0, at, at + 1, title, each.precursor_mz, "2", at * 0.05, None, *quality)
+        yield (0, at, at + 1, title, each.precursor_mz, "2", at * 0.05, None, *quality, "")
 
     def _calls(self, at: int, each: Sample) -> Rows:
         confidence, text = self.chance.random(), each.peptide

@@ -53,7 +53,7 @@ class Workbench:
     def __init__(self, store: Store, selection: Selection, position: int) -> None:
         self.store, self.selection, self.position = store, selection, position
         self.details = spectrum_details(store, selection, position)
-        self.instrument = instrument_of(store, selection)
+        self.instrument = instrument_of(store, selection).of(self.details.spectrum)
         self.spectrum = self.instrument.corrected(self.details.spectrum)
 
     def choices(self, values: Values) -> Choices:

@@ -47,9 +47,13 @@ def resolve_settings(settings: SequencingSettings) -> SequencingSettings:
 def sequence_spectra(spectra: Sequence[Spectrum], settings: SequencingSettings) -> list[Sequenced]:
     """One answer for each spectrum, in order; an unusable one gets its reason."""
     settings = resolve_settings(settings)
-    usable = [settings.instrument.corrected(each) for each in spectra if not each.skip_reason]
-    answers = iter(_engine(settings.engine).sequence(usable, settings) if usable else ())
-    return [
-        Sequenced(skip_reason=each.skip_reason) if each.skip_reason else next(answers)
-        for each in spectra
-    ]
+    answers = [Sequenced(skip_reason=each.skip_reason) for each in spectra]
+    for instrument, places in settings.instrument.split(spectra).items():
+        if places := [place for place in places if not spectra[place].skip_reason]:
+            usable = [instrument.corrected(spectra[place]) for place in places]
+            found = _engine(settings.engine).sequence(
+                usable, replace(settings, instrument=instrument)
+            )
+            for place, answer in zip(places, found, strict=True):
+                answers[place] = answer
+    return answers

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import re
 import string
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from audens.chemistry.protein import Protein
 from audens.errors import AudensError
-from audens.formats.source import Source
+from audens.formats.source import Source, Warn, ignore
 from audens.formats.values import shown
 from audens.target_decoy import is_decoy_name
-
-Warn = Callable[[str], None]
 
 _NUCLEOTIDE_SHARE = 0.9
 _FEWEST_LETTERS_TO_JUDGE = 8
@@ -24,10 +22,6 @@ _INDENTED_HEADER = re.compile(r"^[ \t]+>", re.M)
 _SEQUENCE_LINE = re.compile(r"[A-Z*]{4,}|[A-Za-z*]{25,}|(?:[A-Z]{10} +)+[A-Z*]+")
 _STOP = re.compile(r"(?<!\d)\.")  # after a digit, it belongs to the numbering
 _RUN_OF_DOTS = re.compile(r"\.{3,}")
-
-
-def ignore(warning: str) -> None:
-    """For callers that have nobody to tell."""
 
 
 def entries(source: Source, warn: Warn = ignore) -> Iterator[tuple[str, str]]:

@@ -13,6 +13,7 @@ from audens.formats.detection import Format, detect
 from audens.formats.matches import read_matches
 from audens.formats.readers import read_entries
 from audens.formats.source import files_in, open_source
+from audens.formats.spectra.containers import find_container
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,16 +32,18 @@ def inspect_file(path: Path | str, columns: Mapping[str, str] | None = None) -> 
     """Read a file to its end, so that any fault in it shows. `columns` is for `read_matches`."""
     if columns:
         return _results(path, columns)
+    if container := find_container(Path(path)):
+        return _spectra(path, Format(container.name, "spectra"))
     with open_source(files_in(Path(path), ".dta", ".out")[0]) as source:
         found = detect(source)
         if found.holds == "proteins":
-            proteins = fasta.read(source)
+            warnings: list[str] = []
+            proteins = fasta.read(source, warnings.append)
             first = next(proteins)
             lengths = [len(first.sequence), *(len(protein.sequence) for protein in proteins)]
             shown = {"name": first.name, "length": lengths[0]}
-            return Inspection(
-                "proteins", found.name, len(lengths), shown, {"residues": sum(lengths)}
-            )
+            details = {"residues": sum(lengths)}
+            return Inspection("proteins", found.name, len(lengths), shown, details, tuple(warnings))
     return _spectra(path, found) if found.holds == "spectra" else _results(path, None)
 
 
@@ -48,8 +51,10 @@ def _spectra(path: Path | str, found: Format) -> Inspection:
     first: dict[str, Any] = {}
     count = labelled = 0
     unusable: Counter[str] = Counter()
-    for count, entry in enumerate(read_entries(path), start=1):
-        spectrum = entry.spectrum(count - 1)
+    warnings: list[str] = []
+    for entry in read_entries(path, warnings.append):
+        count += 1
+        spectrum = entry.spectrum()
         labelled += bool(entry.label)
         if spectrum.skip_reason:
             unusable[spectrum.skip_reason] += 1
@@ -61,7 +66,7 @@ def _spectra(path: Path | str, found: Format) -> Inspection:
             "charges": list(spectrum.charges),
             "peak_count": entry.peak_count,  # as written: before centroiding, zeros included
         }
-    warnings = [f"{n:,} of {count:,} spectra cannot be used: {why}" for why, n in unusable.items()]
+    warnings += [f"{n:,} of {count:,} spectra cannot be used: {why}" for why, n in unusable.items()]
     details = {"usable": count - unusable.total(), "labelled": labelled}
     return Inspection("spectra", found.name, count, first, details, tuple(warnings))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -13,8 +14,10 @@ from audens.chemistry.tags import Tag
 from audens.errors import AudensError, FileError
 from audens.formats import fasta, notation, tagfile
 from audens.formats.detection import TABLE, Format, detect
-from audens.formats.source import Source, files_in, open_source
+from audens.formats.source import Source, Warn, files_in, ignore, open_source
 from audens.formats.spectra import dta, mgf, ms2, msp, mzml, mzxml
+from audens.formats.spectra.acquisition import with_dia_marked
+from audens.formats.spectra.containers import find_container
 from audens.formats.spectra.entry import Entry
 from audens.spectra.spectrum import Spectrum
 
@@ -28,25 +31,26 @@ SPECTRUM_READERS: dict[str, Callable[[Source], Iterator[Entry]]] = {
     "PKL": dta.read_pkl,
     "MSP": msp.read,
 }
+_SPECTRUM_FORMATS = "MGF, mzML, mzMLb, mzXML, Thermo RAW, MS2, DTA, PKL or MSP"
 
 
-def read_spectra(path: Path | str) -> Iterator[Spectrum]:
+def read_spectra(path: Path | str, warn: Warn = ignore) -> Iterator[Spectrum]:
     """Every MS2 entry of a file or a folder of .dta files; see `skip_reason` for unusable ones."""
-    for index, entry in enumerate(read_entries(path)):
-        yield entry.spectrum(index)
+    for entry in read_entries(path, warn):
+        yield entry.spectrum()
 
 
 def read_labelled(path: Path | str) -> Iterator[tuple[Spectrum, Peptide]]:
     """The spectra that have a `SEQ=` label of known mass, with it. `index` counts all spectra."""
     found = False
-    for index, entry in enumerate(read_entries(path)):
+    for entry in read_entries(path):
         try:
             peptide = _label(entry)
         except AudensError as error:
             raise FileError(path, f"in this spectrum's SEQ=, {error}", entry.line) from None
         if peptide:
             found = True
-            yield entry.spectrum(index), peptide
+            yield entry.spectrum(), peptide
     if not found:
         raise FileError(path, "has no spectrum with a SEQ= label")
 
@@ -61,7 +65,7 @@ def _label(entry: Entry) -> Peptide | None:
     return form_weighing(peptide, masses_da) or peptide
 
 
-def read_proteins(path: Path | str, warn: fasta.Warn = fasta.ignore) -> Iterator[Protein]:
+def read_proteins(path: Path | str, warn: Warn = ignore) -> Iterator[Protein]:
     """The entries of a FASTA or PEFF file that have a sequence."""
     with open_source(path) as source:
         _expect(source, "proteins", "FASTA or PEFF, where each entry begins with a > line")
@@ -79,17 +83,34 @@ def read_tags(path: Path | str) -> Iterator[tuple[str, Tag]]:
         raise FileError(path, "holds no tags")
 
 
-def read_entries(path: Path | str) -> Iterator[Entry]:
+def read_entries(path: Path | str, warn: Warn = ignore) -> Iterator[Entry]:
     """The MS2 entries as they are written: not sorted, filtered or centroided."""
-    found = False
-    for file in files_in(Path(path), ".dta"):
+    return with_dia_marked(_ms2_entries(Path(path), warn))
+
+
+def _ms2_entries(path: Path, warn: Warn) -> Iterator[Entry]:
+    levels: Counter[int] = Counter()
+    index = 0
+    for entry in _entries_of_all_levels(path):
+        levels[entry.level] += 1
+        if entry.level == 2:
+            entry.index = index
+            yield entry
+        index += entry.level == 2 or entry.is_indexed
+    higher = [f"{count:,} MS{level}" for level, count in sorted(levels.items()) if level > 2]
+    if not levels[2]:
+        raise FileError(path, ", only ".join(["holds no MS2 spectra", *higher[:1]]))
+    if higher:
+        warn(f"skipped {' and '.join(higher)} scans, as only MS2 scans are sequenced")
+
+
+def _entries_of_all_levels(path: Path) -> Iterator[Entry]:
+    if container := find_container(path):
+        yield from container.read(path)
+        return
+    for file in files_in(path, ".dta"):
         with open_source(file) as source:
-            name = _expect(source, "spectra", "MGF, mzML, mzXML, MS2, DTA, PKL or MSP").name
-            for entry in SPECTRUM_READERS[name](source):
-                found = True
-                yield entry
-    if not found:
-        raise FileError(path, "holds no MS2 spectra")
+            yield from SPECTRUM_READERS[_expect(source, "spectra", _SPECTRUM_FORMATS).name](source)
 
 
 def _expect(source: Source, holds: str, formats: str) -> Format:

@@ -1,4 +1,4 @@
-"""The one place that opens an input: gzip, text encoding, line ends and size limits."""
+"""The one place that opens an input: gzip and zstd, text encoding, line ends and size limits."""
 
 from __future__ import annotations
 
@@ -7,12 +7,15 @@ import gzip
 import io
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 
 from audens.errors import AudensError, FileError
+from audens.formats.compression import zstd_module
+
+Warn = Callable[[str], None]  # hears what a reader left out or had to decide
 
 MAX_LINE_CHARACTERS = 10_000_000
 _USUAL_EXPANSION = 30
@@ -27,14 +30,19 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY_FILES = {
-    b"\x01\xa1F\x00i\x00": "is a Thermo RAW file; convert it to mzML with msconvert",
+    b"\x01\xa1F\x00i\x00": "is a Thermo RAW file, which is read only as spectra, and not packed",
+    b"\x89HDF\r\n": "is an mzMLb or other HDF5 file, which is read only as spectra, and not packed",
     b"\xd0\xcf\x11\xe0": "is a WIFF or Excel file; convert it to mzML, or save it as CSV",
     b"PK\x03\x04": "is a ZIP archive or an Excel workbook; unpack it, or save it as CSV",
     b"SQLite format": "is an SQLite database; export its content as text",
     b"PAR1\x15": "is a Parquet file; export its content as text",
-    b"BZh91AY": "is compressed with bzip2; only gzip is read",
-    b"\xfd7zXZ": "is compressed with xz; only gzip is read",
+    b"BZh91AY": "is compressed with bzip2; only gzip and zstd are read",
+    b"\xfd7zXZ": "is compressed with xz; only gzip and zstd are read",
 }
+
+
+def ignore(warning: str) -> None:
+    """The `Warn` of a caller that has nobody to tell."""
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -80,10 +88,20 @@ class Source:
         return cls(Path("text"), io.BufferedReader(content))
 
     def _bytes(self) -> Iterator[bytes]:
-        if not self._file.peek(2).startswith(b"\x1f\x8b"):
+        start = self._file.peek(4)
+        if start.startswith(b"\x1f\x8b"):
+            yield from self._unpacked(gzip.GzipFile(fileobj=self._file))
+        elif start.startswith((b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18")):  # pzstd: the second
+            zstd = zstd_module()
+            try:
+                yield from self._unpacked(zstd.ZstdFile(self._file))
+            except (zstd.ZstdError, EOFError) as error:
+                raise AudensError(f"the zstd data is damaged or cut off ({error})") from None
+        else:
             yield from iter(lambda: self._file.read(_CHUNK_BYTES), b"")
-            return
-        stream, size, held = gzip.GzipFile(fileobj=self._file), 0, []
+
+    def _unpacked(self, stream: io.BufferedIOBase) -> Iterator[bytes]:
+        size, held = 0, []
         while chunk := stream.read(_CHUNK_BYTES):
             size += len(chunk)
             expansion = size / self._file.tell() if self._file.seekable() else 1
@@ -138,12 +156,17 @@ class Source:
                 yield text
 
 
+def unpacked_name(name: str) -> str:
+    """A file's name without the ending of its compression."""
+    return name.removesuffix(".gz").removesuffix(".zst")
+
+
 def files_in(path: Path, *endings: str) -> list[Path]:
     """A file, or a folder's files with these endings, by name with numbers compared as such."""
     if not path.is_dir():
         return [path]
     names = [file.name for file in path.iterdir() if not file.name.startswith(".")]
-    names = [name for name in names if name.lower().removesuffix(".gz").endswith(endings)]
+    names = [name for name in names if unpacked_name(name.lower()).endswith(endings)]
     if not names:
         raise FileError(path, f"is a folder without {' or '.join(endings)} files")
     names.sort(key=lambda name: (re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name))

@@ -11,8 +11,8 @@ from pathlib import Path
 from audens.chemistry.protein import Protein
 from audens.errors import AudensError, FileError
 from audens.folders import cache_folder, data_folder
-from audens.formats.fasta import Warn, ignore
 from audens.formats.readers import read_proteins
+from audens.formats.source import Warn, ignore
 from audens.pipeline.checksums import checksum
 from audens.pipeline.job import Job
 from audens.pipeline.requests import SearchRequest

@@ -105,7 +105,9 @@ def _placeholder(position: int, match: Match) -> Spectrum:
 def as_call(match: Match, spectrum: Spectrum, instrument: Instrument) -> Call:
     """An imported call as an ordinary one; its used peaks are those that its peptide explains."""
     charge = match.reference.charge or next(iter(spectrum.usable_charges), 0)
-    explained = annotate(spectrum, match.peptide, charge, instrument.fragment_tolerance)
+    explained = annotate(
+        spectrum, match.peptide, charge, instrument.of(spectrum).fragment_tolerance
+    )
     return Call(
         *(match.peptide, match.multi_sequence or str(match.peptide), match.score or 0.0, charge),
         *(match.confidence, match.residue_confidence, tuple(each.peak for each in explained)),

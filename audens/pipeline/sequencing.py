@@ -12,8 +12,8 @@ from audens.chemistry.enzymes import find_enzyme
 from audens.chemistry.modifications import Modifications
 from audens.chemistry.tolerance import Tolerance
 from audens.denovo.chen.companions import with_companions
-from audens.denovo.detection import detect_instrument
 from audens.denovo.engines import resolve_settings, sequence_spectra
+from audens.denovo.instrument_groups import detect_instruments, samples_of
 from audens.denovo.settings import SequencingSettings
 from audens.errors import AudensError
 from audens.findings.call_cutoff import confidence_cutoff
@@ -21,7 +21,7 @@ from audens.formats.readers import read_spectra
 from audens.pipeline.checksums import checksum
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Chemistry, SequencingRequest, checked_top
-from audens.pipeline.run_loading import run_instrument, run_sample, usable
+from audens.pipeline.run_loading import group_samples, run_instrument
 from audens.spectra.calls import Sequenced
 from audens.spectra.instrument import INSTRUMENTS, Instrument
 from audens.spectra.quality import Quality
@@ -52,9 +52,9 @@ def _settings(
     request: SequencingRequest, chemistry: Chemistry, instrument: Instrument
 ) -> SequencingSettings:
     if text := request.fragment_tolerance:
-        instrument = replace(instrument, fragment_tolerance=Tolerance.parse(text))
+        instrument = instrument.overridden(fragment_tolerance=Tolerance.parse(text))
     if text := request.precursor_tolerance:
-        instrument = replace(instrument, precursor_tolerance=Tolerance.parse(text))
+        instrument = instrument.overridden(precursor_tolerance=Tolerance.parse(text))
     enzyme, top = find_enzyme(chemistry.enzyme or "trypsin"), checked_top(request.top)
     modifications, options = chemistry.modifications(), request.options
     return resolve_settings(
@@ -68,7 +68,7 @@ def settings_for(
     """The request's settings, with the instrument worked out from a sample of the spectra."""
     check_request(request, chemistry)
     kind = None if request.instrument == "auto" else request.instrument
-    instrument = detect_instrument(usable(sample), kind, chemistry.modifications())
+    instrument = detect_instruments(samples_of(sample), kind, chemistry.modifications())
     return _settings(request, chemistry, instrument)
 
 
@@ -76,12 +76,12 @@ def _run_settings(
     job: Job, run_id: int, request: SequencingRequest, chemistry: Chemistry
 ) -> SequencingSettings:
     detected = run_instrument(job.store, run_id)
-    if (
-        request.instrument in ("auto", detected.kind)
-        and chemistry.modifications() == Modifications()
-    ):
-        return _settings(request, chemistry, detected)
-    return settings_for(request, chemistry, run_sample(job.store, run_id))
+    kind = None if request.instrument == "auto" else request.instrument
+    kinds = {detected.kind, *(each.kind for _, each in detected.groups)}
+    if (kind and kinds != {kind}) or chemistry.modifications() != Modifications():
+        samples = group_samples(job.store, run_id)
+        detected = detect_instruments(samples, kind, chemistry.modifications())
+    return _settings(request, chemistry, detected)
 
 
 def _quality_defect(row: SpectrumRow, minimums: dict[str, float]) -> str | None:
@@ -148,6 +148,11 @@ def sequence_run(
                 save_sequenced(session, analysis.id, rows)
             job.progress("Sequencing", analysis.done, analysis.total)
         skipped = count_answers(job.store, analysis.id)
+        if None not in skipped:
+            reasons = "; ".join(f"{reason} ({count:,})" for reason, count in skipped.items())
+            raise AudensError(
+                f"none of the {analysis.total:,} spectra could be sequenced: {reasons}"
+            )
         finish(job.store, analysis, {"sequenced": skipped.pop(None, 0), "skipped": skipped})
     refresh_overview(job.store, run_id)
     job.note(f"Sequenced {analysis.summary['sequenced']:,} of {analysis.total:,} spectra.")

@@ -27,6 +27,8 @@ class Spectrum:
     title: str = ""  # the title, or the native id where a format has no titles
     retention_s: float | None = None
     defect: str | None = None  # set by a reader that could not make sense of this entry
+    analyser: str = ""  # orbitrap, tof or iontrap, where the file says which measured it
+    file_number: int = 0  # among its run's files
 
     @classmethod
     def from_peaks(
@@ -55,6 +57,8 @@ class Spectrum:
             return "no precursor m/z"
         if len(self.mz) < MIN_PEAKS:
             return f"fewer than {MIN_PEAKS} peaks" if len(self.mz) else "no peaks"
+        if self.charges and max(self.charges) < 0:
+            return "negative ion mode"
         if self.charges and not self.usable_charges:
             return f"charge outside 1 to {MAX_CHARGE}"
         if self.precursor_mz * min(self.usable_charges, default=1) > MAX_PRECURSOR_DA:

@@ -168,6 +168,7 @@ class SpectrumRow(Base):
     isotope_neighbours: Mapped[int]
     loss_neighbours: Mapped[int]
     control_neighbours: Mapped[int]
+    analyser: Mapped[str] = mapped_column(server_default="")  # empty if the file does not say
 
 
 class PeakList(Base):

@@ -9,6 +9,7 @@ import numpy as np
 from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Mapped, Session
 
+from audens.spectra.instrument import Group
 from audens.spectra.spectrum import Spectrum
 from audens.store.connection import Store, insert_rows, storable
 from audens.store.models import PeakList, RunFile, SpectrumRow
@@ -18,6 +19,7 @@ _LARGEST_SCAN = 2**63 - 1
 _HEADER = (
     *(SpectrumRow.precursor_mz, SpectrumRow.charges, SpectrumRow.file_index, SpectrumRow.scan),
     *(SpectrumRow.title, SpectrumRow.retention_s, SpectrumRow.skip_reason),
+    *(SpectrumRow.analyser, SpectrumRow.file_number),
 )
 
 
@@ -48,7 +50,7 @@ def save_spectra(
             (
                 *(run_id, position, file, each.index, scan, storable(each.title)),
                 *(_finite(each.precursor_mz), ",".join(map(str, each.charges))),
-                *(_finite(each.retention_s), reason, *quality),
+                *(_finite(each.retention_s), reason, *quality, each.analyser),
             )
         )
         mz, intensity = each.mz.astype("<f8"), each.intensity.astype("<f4")
@@ -100,6 +102,17 @@ def load_spectrum_rows(store: Store, run_id: int, positions: Positions) -> dict[
     with store.read() as session:
         rows = session.scalars(select(SpectrumRow).filter_by(run_id=run_id).where(wanted))
         return {row.position: row for row in rows}
+
+
+def positions_by_group(store: Store, run_id: int) -> dict[Group, list[int]]:
+    """The positions of each file's spectra from each analyser."""
+    query = select(SpectrumRow.file_number, SpectrumRow.analyser, SpectrumRow.position)
+    query = query.filter_by(run_id=run_id).order_by(SpectrumRow.position)
+    positions: dict[Group, list[int]] = {}
+    with store.read() as session:
+        for file_number, analyser, position in session.execute(query):
+            positions.setdefault(Group(file_number, analyser), []).append(position)
+    return positions
 
 
 def count_skipped_spectra(store: Store, run_id: int) -> dict[str, int]:

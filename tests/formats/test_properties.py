@@ -15,7 +15,7 @@ from audens.formats import notation, tables, values
 from audens.formats.inspection import inspect_file
 from audens.formats.readers import read_proteins, read_spectra, read_tags
 from audens.formats.source import open_source
-from audens.formats.spectra.binary import decode
+from audens.formats.spectra.binary import Encoding, decode
 from audens.formats.writing import write_fasta, write_mgf, write_table
 from audens.spectra.spectrum import Spectrum
 from tests.formats.samples import ALL
@@ -70,7 +70,10 @@ def test_any_bytes_are_safe_as_numpress(data, scheme, count):
     import base64
 
     with suppress(AudensError):
-        assert len(decode(base64.b64encode(data).decode(), "<f8", False, scheme, count)) == count
+        assert (
+            len(decode(base64.b64encode(data).decode(), "<f8", Encoding("", scheme), count))
+            == count
+        )
 
 
 @settings(seeded, max_examples=300)

@@ -38,7 +38,7 @@ def test_each_format_is_told_by_content_and_read(file, name):
         (["PEPMASS=500", "CHARGE=2+ and 3+"], (2, 3)),
         (["PEPMASS=500", "CHARGE=1+, 2+ and 4-"], (1, 2, -4)),
         (["PEPMASS=500 0 3"], (3,)),
-        (["CHARGE=2+", "PEPMASS=500 10 3+"], (2,)),
+        (["CHARGE=2+", "PEPMASS=500 10 3+"], (3,)),
         (["PEPMASS=500 10 3+", "CHARGE="], (3,)),
     ],
 )

@@ -155,6 +155,7 @@ def new_search() -> ResponseReturnValue:
         if warnings and type(error) is AudensError:  # a misspelling may be the cause
             raise AudensError("; ".join([str(error), *warnings])) from None
         raise
+    warnings += search.settings.get("notes", [])
     location = {"Location": url_for(".search", search_id=search.id)}
     return _search_with_hits(search, Paging(size=MAX_TAGS), warnings=warnings), 201, location
 

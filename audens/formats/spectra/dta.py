@@ -12,7 +12,7 @@ import numpy as np
 from audens.chemistry.masses import PROTON, mass_to_mz
 from audens.errors import AudensError
 from audens.formats import values
-from audens.formats.source import Source
+from audens.formats.source import Source, unpacked_name
 from audens.formats.spectra.entry import Entry, check_peak_count, fields, peak
 
 NAME_LINE = re.compile(r'^[ \t]*={3,}[ \t]*"([^"\n]*)"', re.M)
@@ -80,7 +80,7 @@ def _entries(
             is_named_by_file = not entry and not line.name and source.path.name.count(".dta")
             entry, peaks = start(line), []
             if is_named_by_file:
-                entry.title = source.path.name.removesuffix(".gz")
+                entry.title = unpacked_name(source.path.name)
         else:
             peaks.append(peak(line.words))
             check_peak_count(len(peaks))

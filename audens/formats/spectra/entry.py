@@ -40,6 +40,13 @@ class Entry:
     label: str = ""  # the peptide, as written
     declared_profile: bool | None = None
     defect: str | None = None
+    level: int = 2
+    analyser: str = ""
+    isolation_width_mz: float = 0.0  # 0 if unknown
+    is_data_dependent: bool | None = None
+    # An MGF's entries of other levels use up an index, as they do for the tools that read it.
+    is_indexed: bool = False
+    index: int = 0
     line: int = 0
     peak_count: int = 0
     _peaks: list[NDArray[np.float64]] = field(default_factory=list)
@@ -65,7 +72,7 @@ class Entry:
                 pairs.append(peak(fields(line)))
         self.add_peaks(np.array(pairs).reshape(-1, 2))
 
-    def spectrum(self, index: int) -> Spectrum:
+    def spectrum(self, index: int | None = None) -> Spectrum:
         """The record that engines take: sorted, and centroided where it was not."""
         parts = self._peaks or [np.empty((0, 2))]
         mz, intensity = (parts[0] if len(parts) == 1 else np.concatenate(parts)).T
@@ -76,11 +83,12 @@ class Entry:
             intensity,
             self.precursor_mz if self.precursor_mz and self.precursor_mz > 0 else math.nan,
             charges=self.charges,
-            index=index,
+            index=self.index if index is None else index,
             scan=self.scan if self.scan is not None else values.scan_in_title(self.title),
             title=self.title,
             retention_s=self.retention_s,
             defect=self.defect,
+            analyser=self.analyser,
         )
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from audens.errors import AudensError
 from audens.formats import values
 from audens.formats.source import Source
+from audens.formats.spectra import acquisition
 from audens.formats.spectra.entry import Entry, lines_and_peak_runs
 
 
@@ -34,5 +35,9 @@ def read(source: Source) -> Iterator[Entry]:
             raise AudensError(f"expected an S, Z, I or D line or a peak, not {values.shown(text)}")
         elif len(words) > 1 and words[0] in ("RTime", "RetTime"):
             entry.retention_s = values.seconds(words[1], 60)
+        elif len(words) > 1 and words[0] == "ActivationType":
+            acquisition.set_activation(entry, words[1])
+        elif len(words) > 1 and words[0] == "InstrumentType":
+            acquisition.set_analyser(entry, words[1])
     if entry:
         yield entry

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from audens.errors import AudensError
 from audens.formats import values
 from audens.formats.source import Source
-from audens.formats.spectra.binary import decode
+from audens.formats.spectra import acquisition
+from audens.formats.spectra.binary import Encoding, decode
 from audens.formats.spectra.entry import Entry
 from audens.formats.xmlstream import records
 
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
 def read(source: Source) -> Iterator[Entry]:
     """The MS2 scans, whether they follow their MS1 scan or are nested in it."""
     for _, scan in records(source, "scan", discard=("offset",)):
-        if values.integer(scan.get("msLevel"), "the MS level") != 2:
+        level = values.integer(scan.get("msLevel"), "the MS level")
+        if level != 2:
+            yield Entry(level=level or 1)
             continue
         number = values.integer(scan.get("num"), "the scan")
         entry = Entry(scan=number, title=f"scan={number}", line=source.line)
@@ -35,6 +38,9 @@ def read(source: Source) -> Iterator[Entry]:
             entry.precursor_mz = values.number(precursor.text, "the precursor m/z")
             stated, possible = map(precursor.get, ("precursorCharge", "possibleCharges"))
             entry.charges = values.charges(stated) or values.charges(possible)
+            entry.isolation_width_mz = values.number(precursor.get("windowWideness")) or 0.0
+            acquisition.set_activation(entry, precursor.get("activationMethod", ""))
+        acquisition.read_filter(entry, scan.get("filterLine", ""))
         if scan.get("peaksCount") != "0":  # some writers put a dummy peak in an empty scan
             entry.add_peaks(_peaks(scan))
         yield entry
@@ -45,7 +51,7 @@ def _peaks(scan: Element) -> NDArray[np.float64]:
         peaks.get("contentType", "m/z-int"): decode(
             peaks.text,
             ">f8" if peaks.get("precision") == "64" else ">f4",
-            peaks.get("compressionType") == "zlib",
+            Encoding("zlib" if peaks.get("compressionType") == "zlib" else ""),
         )
         for peaks in scan.iterchildren("{*}peaks")
     }
