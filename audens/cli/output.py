@@ -27,6 +27,8 @@ _PREVIEW_COLUMNS = {
 _FORMAT_OF_SUFFIX = {
     ".csv": "csv",
     ".mztab": "mztab",
+    ".mzid": "mzid",
+    ".mzidentml": "mzid",
     ".mgf": "mgf",
     ".fasta": "fasta",
     ".fa": "fasta",

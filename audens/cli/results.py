@@ -102,7 +102,7 @@ def delete(run: str, yes: bool) -> None:
 @click.option(
     "--format",
     "file_format",
-    type=click.Choice(["tsv", "csv", "mztab", "mgf", "fasta"], case_sensitive=False),
+    type=click.Choice(["tsv", "csv", "mztab", "mzid", "mgf", "fasta"], case_sensitive=False),
     help="[default: by the name of --out, else tsv]",
 )
 @click.option("--max-q", type=click.FloatRange(0, 1), help="Only rows up to this q-value.")
@@ -113,7 +113,7 @@ def delete(run: str, yes: bool) -> None:
 @out_option("--out", "The file to write.  [default: standard output]")
 @db_option
 def export(run: str | None, table: str | None, out: Path | None, **options: Any) -> None:
-    """Write stored results as TSV, CSV, mzTab, annotated MGF or FASTA."""
+    """Write stored results as TSV, CSV, mzTab, mzIdentML, annotated MGF or FASTA."""
     from audens.cli.output import format_of, writing
     from audens.cli.progress import open_store
     from audens.pipeline import exporting

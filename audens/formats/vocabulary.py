@@ -48,3 +48,8 @@ def is_a(found: Term, ancestor: str) -> bool:
     """Whether a term is the one with this accession, or descends from it."""
     parents = filter(None, map(term, found.parents))
     return found.accession == ancestor or any(is_a(parent, ancestor) for parent in parents)
+
+
+def name_of(accession: str) -> str:
+    """The name that must stand beside an accession."""
+    return _terms()[accession].name

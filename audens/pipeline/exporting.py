@@ -1,4 +1,4 @@
-"""Stored results as tables, mzTab, annotated MGF or FASTA."""
+"""Stored results as tables, mzTab, mzIdentML, annotated MGF or FASTA."""
 
 from __future__ import annotations
 
@@ -7,20 +7,18 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, TextIO
 
-from audens.chemistry.modifications import Modifications
 from audens.chemistry.peptide import Peptide
 from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_peptide
 from audens.errors import AudensError
 from audens.formats.mztab_writing import write_mztab
 from audens.formats.writing import cell, write_fasta, write_mgf, write_table
-from audens.spectra.matches import Match, SpectrumReference
+from audens.pipeline.reporting import report_of
 from audens.spectra.spectrum import Spectrum
 from audens.store import tables
 from audens.store.analyses import choose_analysis, finished_analyses, get_analysis
 from audens.store.connection import Store
 from audens.store.models import Analysis, Kind
-from audens.store.runs import run_files
 from audens.store.spectra import load_spectra
 
 KIND_OF_TABLE = {
@@ -91,7 +89,7 @@ def table_of(store: Store, selection: Selection, positions: bool = False) -> tab
 
 
 def export(store: Store, selection: Selection, file_format: str, handle: TextIO) -> None:
-    """Write the selection as tsv, csv, mztab, mgf or fasta."""
+    """Write the selection as tsv, csv, mztab, mzid, mgf or fasta."""
     if file_format in ("tsv", "csv"):
         table = table_of(store, selection)
         write_table(handle, table.columns, table.rows, "," if file_format == "csv" else "\t")
@@ -107,7 +105,7 @@ def export(store: Store, selection: Selection, file_format: str, handle: TextIO)
     elif file_format == "mgf":
         write_mgf(handle, labelled_spectra(store, selection))
     else:
-        _write_mztab(store, selection, handle)
+        _write_report(store, selection, file_format, handle)
 
 
 def _firsts(store: Store, selection: Selection) -> Iterator[dict[str, Any]]:
@@ -136,28 +134,14 @@ def _as_protein(row: dict[str, Any]) -> Protein:
     return Protein(name, description, row["peptide"].letters)
 
 
-def _as_match(row: dict[str, Any], column: str) -> Match:
-    scans = () if row["scan"] is None else (row["scan"],)
-    peptide = parse_peptide(row[column])
-    reference = SpectrumReference(
-        *(row["file"], scans, int(row["index"] if "index" in row else row["query"]), row["title"]),
-        *(row["precursor_mz"], row["charge"], row["retention_s"]),
-    )
-    residues = tuple(map(float, filter(None, row.get("residue_confidence", "").split(","))))
-    proteins = tuple(filter(None, row.get("proteins", row.get("protein", "")).split(";")))
-    return Match(
-        *(reference, peptide, row["rank"], row["score"], row.get("confidence"), residues),
-        *(row.get("q_value"), bool(row.get("is_decoy")), proteins, row.get("multi_sequence", "")),
-    )
+def _write_report(store: Store, selection: Selection, file_format: str, handle: TextIO) -> None:
+    def rows() -> Iterator[dict[str, Any]]:
+        return table_of(store, selection, positions=True).dicts()
 
+    report = report_of(store, selection.analysis, rows, selection.limits.max_q_value)
+    if file_format == "mzid":
+        from audens.formats.mzidentml_writing import write_mzidentml  # psims is slow to import
 
-def _write_mztab(store: Store, selection: Selection, handle: TextIO) -> None:
-    settings, column = selection.analysis.settings, _PEPTIDE_COLUMN[selection.name]
-    write_mztab(
-        handle,
-        (_as_match(row, column) for row in table_of(store, selection).dicts()),
-        [file.name for file in run_files(store, selection.analysis.run_id or 0)],
-        Modifications.parse(**settings.get("modifications", {"fixed": [], "variable": []})),
-        f"Audens {selection.name}: {selection.analysis.name}",
-        settings.get("imported"),
-    )
+        write_mzidentml(handle, report)
+    else:
+        write_mztab(handle, report)

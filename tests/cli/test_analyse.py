@@ -8,6 +8,8 @@ import pytest
 from pyteomics import mgf, mztab
 
 import audens as audens_api
+from audens.chemistry.tags import parse_peptide
+from audens.formats.matches import read_matches
 from audens.formats.readers import read_proteins
 from tests.lab import audens, exported, make_lab, rows
 
@@ -228,3 +230,11 @@ def test_a_doubtful_tag_goes_to_the_protein_that_another_tag_found(new_database,
     assert sorted(row["evalue"] for row in alone) == sorted(row["evalue"] for row in helped)
     [by_api, _] = audens_api.search([weak, sure], fasta)
     assert [hit.matched for hit in by_api] == [row["matched"] for row in helped]
+
+
+@pytest.mark.parametrize("name", ["calls", "hits"])
+def test_the_mzidentml_has_every_row(database, name, tmp_path):
+    audens("export", "--db", database, "--run", "1", "--table", name, "--out", tmp_path / "a.mzid")
+    column = "reconstructed" if name == "hits" else "peptide"
+    written = [match.peptide.letters for match in read_matches(tmp_path / "a.mzid").matches]
+    assert written == [parse_peptide(row[column]).letters for row in table(database, name)]

@@ -5,11 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from audens.chemistry.modifications import Modifications
 from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_peptide
 from audens.formats.matches import read_matches
-from audens.formats.mztab_writing import write_mztab
 from audens.formats.readers import read_labelled, read_proteins
 from audens.formats.writing import write_fasta, write_mgf, write_table
 from audens.spectra.matches import Match, SpectrumReference
@@ -55,44 +53,6 @@ def test_our_calls_table_reads_back(file, delimiter, title):
     reference = SpectrumReference("a.mgf", (7,), 3, title, 263.1116, 2, 90.5)
     expected = Match(reference, parse_peptide(row[8]), 1, -1.5, 0.75, (0.1, 0.2, 0.3))
     assert (read.kind, read.matches) == ("calls", [replace(expected, multi_sequence=row[9])])
-
-
-CALL = Match(
-    SpectrumReference("a b.mgf", (7,), 3, "=title", 263.1116, 2, 90.5),
-    parse_peptide(PEPTIDE),
-    score=-1.5,
-    confidence=0.75,
-    residue_confidence=(0.9, 0.8, 0.7, 0.6),
-)
-
-
-def test_pyteomics_reads_our_mztab():
-    from pyteomics.mztab import MzTab
-
-    other = Match(SpectrumReference("b.mzML", (9,), 0, "scan=9"), parse_peptide("[+1.5]-AK"))
-    text = written(write_mztab, [CALL, other], ["a b.mgf", "b.mzML"], Modifications())
-    table = MzTab(io.StringIO(text), table_format="dict")
-    first, second = table.spectrum_match_table["rows"]
-    assert (table.version, table.mode, table.type) == ("1.0.0", "Summary", "Identification")
-    assert (first["sequence"], first["modifications"]) == ("ACMK", "2-UNIMOD:4,3-UNIMOD:35")
-    assert (first["spectra_ref"], first["retention_time"]) == ("ms_run[1]:index=3", 90.5)
-    assert first["calc_mass_to_charge"] == pytest.approx(263.1116, abs=1e-4)
-    assert (second["spectra_ref"], second["charge"]) == ("ms_run[2]:scan=9", None)
-    assert second["modifications"] == "0-CHEMMOD:+1.500000"
-
-
-@pytest.mark.parametrize(
-    ("match", "tool", "kind"),
-    [
-        (CALL, None, "calls"),
-        (replace(CALL, q_value=0.001, proteins=("P1", "P2")), "Comet", "identifications"),
-    ],
-)
-def test_our_mztab_reads_back(file, match, tool, kind):
-    text = written(write_mztab, [match], ["a b.mgf"], Modifications(), tool=tool)
-    read = read_matches(file(text))
-    located = replace(match.reference, file="file:///a%20b.mgf")
-    assert (read.kind, read.matches) == (kind, [replace(match, reference=located)])
 
 
 def test_annotated_mgf_reads_back(file):

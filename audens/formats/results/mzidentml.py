@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from lxml.etree import _Element as Element
 
 _TITLE, _SCANS, _START_TIME, _RETENTION = "MS:1000796", "MS:1001115", "MS:1000016", "MS:1000894"
-_NO_THRESHOLD = "MS:1001494"
+_SCAN, _NO_THRESHOLD = "MS:1003057", "MS:1001494"
 _TERMINI = {"MS:1001189": notation.N_TERM, "MS:1001190": notation.C_TERM}
 _RECORDS = (
     "AnalysisSoftware",
@@ -136,7 +136,7 @@ class _Definitions:
         unit_s = 60 if time.get("unitName") == "minute" else 1
         return SpectrumReference(
             self.files.get(_reference_to(result, "spectradata")),
-            scans or values.scans(stated.get(_SCANS) or stated.get(_TITLE)),
+            scans or values.scans(stated.get(_SCANS) or stated.get(_SCAN) or stated.get(_TITLE)),
             index,
             title or stated.get(_TITLE),
             values.number(item.get("experimentalMassToCharge"), "the precursor m/z"),

@@ -115,7 +115,7 @@ class _Section:
         self._is_first_row = True
         if "search_engine_score[1]" in self._scores:
             name, accession = self._scores["search_engine_score[1]"]
-            if tool == "Audens":
+            if any(_parameter(metadata.get(f"software[{n}]", ""))[2] == "Audens" for n in (1, 2)):
                 heading.meanings[name] = Meaning(Sense.HIGHER_IS_BETTER, -1)
             elif not meaning_of(name, accession):  # whatever its name, it is the main score
                 heading.meanings[name] = UNRECOGNISED
@@ -137,7 +137,8 @@ class _Section:
             return
         if self._is_first_row:  # Casanovo can search a database too, and then names proteins
             is_de_novo = _DE_NOVO_TOOLS.search(self._heading.tool) and "accession" not in row
-            self._heading.kind = "calls" if is_de_novo else "identifications"
+            is_ours = self._metadata.get("description", "").startswith("Audens calls:")
+            self._heading.kind = "calls" if is_de_novo or is_ours else "identifications"
             self._is_first_row = False
         reference = self._reference(row)
         named = ((*described, row.get(column)) for column, described in self._scores.items())
