@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from audens.chemistry import notation
 from audens.chemistry.fixed import form_weighing
 from audens.chemistry.masses import neutral_mass
 from audens.chemistry.peptide import Peptide
 from audens.chemistry.protein import Protein
 from audens.chemistry.tags import Tag
 from audens.errors import AudensError, FileError
-from audens.formats import fasta, notation, tagfile
+from audens.formats import fasta, tagfile
 from audens.formats.detection import TABLE, Format, detect
 from audens.formats.source import Source, Warn, files_in, ignore, open_source
 from audens.formats.spectra import dta, mgf, ms2, msp, mzml, mzxml

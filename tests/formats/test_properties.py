@@ -8,10 +8,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from audens.chemistry import notation
 from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_peptide
 from audens.errors import AudensError, FileError
-from audens.formats import notation, tables, values
+from audens.formats import tables, values
 from audens.formats.inspection import inspect_file
 from audens.formats.readers import read_proteins, read_spectra, read_tags
 from audens.formats.source import open_source
