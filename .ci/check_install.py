@@ -1,4 +1,7 @@
-"""Install Audens from a wheel and from a git URL, outside the checkout, and run the demo."""
+"""Install Audens from a wheel and from a git URL, outside the checkout, and run the demo.
+
+Its dependencies get the lowest versions that pyproject.toml allows; the tests cover the newest.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import tomllib
 import urllib.request
 import zipfile
 from pathlib import Path
@@ -26,11 +30,21 @@ def contents(wheel: Path) -> dict[str, bytes]:
         return {name: archive.read(name) for name in archive.namelist()}
 
 
+def lowest_versions() -> list[str]:
+    """Each dependency, pinned to its lower bound."""
+    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    if unbounded := [each for each in project["dependencies"] if ">=" not in each]:
+        raise SystemExit(f"no lowest version is declared for {', '.join(unbounded)}")
+    return [each.replace(">=", "==", 1) for each in project["dependencies"]]
+
+
 def check_demo(wheel: Path, folder: Path) -> None:
     """In a new environment with nothing but the wheel's own dependencies."""
     subprocess.run([sys.executable, "-m", "venv", folder / "env"], check=True)
     programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
-    subprocess.run([programs / "pip", "--quiet", "install", wheel], check=True)
+    # Wheels only: a plain install must need no compiler.
+    install = [programs / "pip", "--quiet", "install", "--only-binary", ":all:"]
+    subprocess.run([*install, wheel, *lowest_versions()], check=True)
     private = {"AUDENS_DATA": str(folder / "data"), "AUDENS_CACHE": str(folder / "cache")}
     demo = subprocess.Popen(
         [programs / "audens", "demo", "--port", "0", "--no-browser", "--db", "demo.sqlite"],

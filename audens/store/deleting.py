@@ -35,6 +35,7 @@ def remove_rows_of_run(store: Store, run_id: int) -> None:
 
 def _delete_from_file(store: Store, run_id: int) -> None:
     disks.release_reserve(Path(str(store)))
+    _empty_log(store)  # first, as the pages that filled the disk may need the reserve to move
     try:
         _delete_at_once(store, run_id)
     except DiskFull:

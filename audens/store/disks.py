@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import shutil
@@ -16,7 +17,7 @@ _NETWORK_KINDS = re.compile(
 
 _LOW_BYTES = 2**30
 _FULL_BYTES = 2**20
-_RESERVE_BYTES = 16 * 2**20  # four times the log, at the size where SQLite empties it
+_RESERVE_BYTES = 64 * 2**20  # more than the log holds, which must move into the file
 _TO_OPEN_BYTES = 2**16  # for the log's index
 
 
@@ -38,12 +39,21 @@ def _unescaped(folder: str) -> str:
     return re.sub(r"\\([0-7]{3})", lambda escape: chr(int(escape[1], 8)), folder)
 
 
+def _free_bytes(path: Path) -> float:
+    try:
+        return shutil.disk_usage(path.parent).free
+    except OSError:
+        return math.inf
+
+
 def is_full(path: Path) -> bool:
     """Whether next to no room is left beside this file."""
-    try:
-        return shutil.disk_usage(path.parent).free < _FULL_BYTES
-    except OSError:
-        return False
+    return _free_bytes(path) < _FULL_BYTES
+
+
+def is_tight(path: Path) -> bool:
+    """Whether the reserve may be smaller than a log of the usual size."""
+    return _free_bytes(path) < _RESERVE_BYTES
 
 
 def _reserve(path: Path) -> Path:
@@ -53,16 +63,18 @@ def _reserve(path: Path) -> Path:
 def keep_reserve(path: Path) -> None:
     """Once the disk runs low, set room aside in a file: SQLite needs some even to delete."""
     with suppress(OSError):
-        free = shutil.disk_usage(path.parent).free
+        free = _free_bytes(path)
         if _FULL_BYTES <= free < _LOW_BYTES:
             with _reserve(path).open("xb") as reserve:
-                reserve.write(os.urandom(min(_RESERVE_BYTES, free // 4)))  # zeros may take no room
+                reserve.write(
+                    os.urandom(min(_RESERVE_BYTES, int(free / 3)))
+                )  # zeros may take no room
 
 
 def make_room_to_open(path: Path) -> None:
     """Give up a little of the reserve if the disk cannot even hold the log's index."""
     with suppress(OSError):
-        if shutil.disk_usage(path.parent).free < _TO_OPEN_BYTES:
+        if _free_bytes(path) < _TO_OPEN_BYTES:
             os.truncate(_reserve(path), max(_reserve(path).stat().st_size - _TO_OPEN_BYTES, 0))
 
 

@@ -13,6 +13,7 @@ from typing import Any
 from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event
 
 from audens.errors import AudensError
+from audens.store import disks
 
 LEAST_VERSION = (3, 35)  # the first with RETURNING
 # A writer queues behind others for this long; deleting a huge run can take minutes.
@@ -37,7 +38,14 @@ def is_read_only(path: Path) -> bool:
 def writing_engine(path: Path) -> Engine:
     """For a file that can be written to, or created."""
     url = URL.create("sqlite", database=str(path))
-    return _configured(create_engine(url, connect_args={"timeout": _WAIT_S}, max_overflow=-1))
+    engine = _configured(create_engine(url, connect_args={"timeout": _WAIT_S}, max_overflow=-1))
+
+    @event.listens_for(engine, "connect")
+    def limit_log(connection: sqlite3.Connection, _: object) -> None:
+        if disks.is_tight(path):
+            connection.execute("PRAGMA wal_autocheckpoint=32")  # pages
+
+    return engine
 
 
 def reading_engine(path: Path) -> Engine:

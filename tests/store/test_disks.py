@@ -3,6 +3,7 @@
 import gzip
 import os
 import sqlite3
+import sys
 from contextlib import closing
 from io import BytesIO
 from pathlib import Path
@@ -21,6 +22,22 @@ from tests.lab import audens, rows
 from tests.support import ROOT
 
 MB = 2**20
+FILLS_THE_DISK = """
+import itertools, sys
+from audens.store.connection import Store, StoreError, insert_rows
+from audens.store.models import PeakList
+from audens.store.runs import ensure_run
+
+store = Store(sys.argv[1])
+run = ensure_run(store, "large", "large", "", [])
+try:
+    for start in itertools.count(0, 500):
+        with store.write() as session:
+            peaks = [(run.id, start + at, b"m" * 700, b"i" * 300) for at in range(500)]
+            insert_rows(session, PeakList, peaks)
+except StoreError as error:
+    print(error)
+"""
 
 
 def released(folder):
@@ -50,23 +67,24 @@ def test_deleting_gives_the_room_back(tmp_path, is_from_first_release):
         assert sum(each.stat().st_size for each in tmp_path.glob("*.sqlite*[el]")) < before - 4 * MB
 
 
-def test_a_run_is_deleted_from_a_disk_without_a_free_byte(tmp_path):
-    add_run(tmp_path / "audens.sqlite", "large", 8)
+@pytest.mark.parametrize("megabytes", [7, 24])
+def test_the_run_that_filled_the_disk_is_deleted(tmp_path, megabytes):
     add_run(tmp_path / "audens.sqlite", "kept", 3)
-    with small_disk(tmp_path / "disk", 18) as disk:
+    with small_disk(tmp_path / "disk", megabytes) as disk:
         path = disk.folder / "audens.sqlite"
         disk.run("cp", tmp_path / "audens.sqlite", path)
-        disk.audens("runs", "rename", "kept", "renamed", "--db", path)  # sees the disk run low
+        room = disk.free_bytes()
+        assert "the disk is full" in disk.run(sys.executable, "-c", FILLS_THE_DISK, path).stdout
         disk.fill()
         disk.audens("runs", "delete", "large", "--yes", "--db", path)
-        assert disk.free_bytes() > 8 * MB
+        assert disk.free_bytes() > room - MB / 4
         disk.run("cp", path, tmp_path / "after.sqlite")
         disk.fill()
         assert "the disk is full" in disk.audens("runs", "--db", path, fails=True).stderr
     with closing(sqlite3.connect(tmp_path / "after.sqlite")) as after:
         assert after.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
         left = "SELECT name, count(*) FROM runs LEFT JOIN peak_lists ON id = run_id GROUP BY name"
-        assert after.execute(left).fetchall() == [("renamed", 3 * 1024)]
+        assert after.execute(left).fetchall() == [("kept", 3 * 1024)]
 
 
 @pytest.mark.parametrize("on_the_small_disk", ["AUDENS_DATA", "TMPDIR"])
