@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from flask import Blueprint, Response, jsonify, make_response, render_template
@@ -36,6 +37,13 @@ def attachment(content: Any, mimetype: str, *name: object, extension: str) -> Re
     filename = download_name(*name, extension=extension)
     response.headers.set("Content-Disposition", "attachment", filename=filename)
     return response
+
+
+def record_sheet(name: str, fields: str, records: Iterable[object]) -> Sheet:
+    """For a table that a template lays out itself. A field may be a dotted path of attributes."""
+    paths = fields.split()
+    header = [path.rpartition(".")[2] for path in paths]
+    return Sheet(name, header, map(attrgetter(*paths), records))
 
 
 def sheet_file(sheet: Sheet, subject: str, extension: str) -> Response:

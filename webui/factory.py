@@ -21,11 +21,36 @@ from webui.guards import MAX_FORM_BYTES, install_guards
 from webui.presentation import install_template_helpers
 from webui.site import Site
 from webui.tabs import run_tabs, search_tabs
-from webui.views import api, comparisons, jobs, proteins, runs, searches, signin, spectra
+from webui.views import (
+    api,
+    comparisons,
+    differences,
+    jobs,
+    peptides,
+    proteins,
+    runs,
+    searches,
+    signin,
+    spectra,
+    spectrum_list,
+)
 
 MIN_SECRET_CHARACTERS = 32
 _MAX_FORM_PARTS = 1000
 _SESSION_DAYS = 7
+_AREAS = (
+    runs,
+    spectrum_list,
+    spectra,
+    searches,
+    proteins,
+    peptides,
+    differences,
+    comparisons,
+    jobs,
+    signin,
+    api,
+)
 
 
 class _Number(IntegerConverter):
@@ -90,6 +115,6 @@ def build_app(site: Site) -> Flask:
     install_error_pages(app)
     install_template_helpers(app)
     app.jinja_env.globals.update(run_tabs=run_tabs, search_tabs=search_tabs)
-    for area in (runs, spectra, searches, proteins, comparisons, jobs, signin, api):
+    for area in _AREAS:
         app.register_blueprint(area.blueprint)
     return app

@@ -20,6 +20,10 @@ MAX_TEXT_CHARACTERS = 500
 MAX_PER_PAGE = 1000
 _LARGEST_INTEGER = 999_999_999
 _LAST_PAGE = _LARGEST_INTEGER // MAX_PER_PAGE
+_OF_A_LIST = (
+    *("q", "show", "verdict", "file", "charge", "hit"),
+    *("sort", "per_page", "columns", "annotate"),
+)
 _LISTS = ("run", "columns", "tracks", "ions")
 
 
@@ -44,6 +48,11 @@ class Values:
                 f"`{name}` must be a whole number from {least} to {most:,}, not {text!r}"
             )
         return int(text)
+
+    def integers(self, name: str) -> list[int]:
+        """Positive ones, with commas between them."""
+        parts = (Values({name: part}).integer(name, 1) for part in self.text(name).split(","))
+        return [number for number in parts if number]
 
     def number(self, name: str) -> float | None:
         if not (text := self.text(name)):
@@ -101,7 +110,7 @@ class Values:
         return {kind.value: number for kind in CHOOSABLE if (number := self.integer(kind, 1))}
 
     def filters(self) -> Filters:
-        """From `q`, `show`, `verdict`, `file`, `charge`, and any `min_NAME` or `max_NAME`."""
+        """From `q`, `show`, `verdict`, `file`, `charge`, `hit`, `min_NAME` and `max_NAME`."""
         minimum, maximum = self.bounds("min_", BOUNDED), self.bounds("max_", BOUNDED)
         if (charge := self.integer("charge")) is not None:
             minimum["charge"] = maximum["charge"] = charge
@@ -110,6 +119,7 @@ class Values:
             subset=self.choice("show", SUBSETS),
             verdict=self.choice("verdict", VERDICTS),
             file_number=self.integer("file"),
+            hit=self.text("hit"),
             minimum=minimum,
             maximum=maximum,
         )
@@ -159,10 +169,14 @@ def sort() -> str:
 
 
 def list_arguments() -> dict[str, str]:
-    """The part of the query string that says which spectra are listed, and in what order."""
-    names = ("q", "show", "verdict", "file", "charge", "sort", "per_page", "columns", "annotate")
+    """The part of the query string that says which spectra are listed, and how."""
     return {
         key: value
         for key, value in query_arguments().items()
-        if value and (key in names or key in CHOOSABLE or key.startswith(("min_", "max_")))
+        if value and (key in (*_OF_A_LIST, *CHOOSABLE) or key.startswith(("min_", "max_")))
     }
+
+
+def asks_for_list() -> bool:
+    """Whether the query string filters, sorts or pages spectra."""
+    return "page" in request.args or any(key not in CHOOSABLE for key in list_arguments())

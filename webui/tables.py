@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -22,6 +22,7 @@ from webui.presentation import counted, fixed, meter, peptide_markup, significan
 Row = Any
 _NOT_RESIDUES = re.compile(r"\[[^\]]*\]|-")
 _LONGEST_TEXT = 160
+_LONGEST_NAME = 40
 
 
 class Style(NamedTuple):
@@ -33,12 +34,17 @@ class Style(NamedTuple):
     is_high_first: bool = False  # on the first click of its heading
 
 
-def _brief(text: str) -> str:
-    return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "…"
+def _brief(text: str, longest: int = _LONGEST_TEXT) -> str:
+    return text if len(text) <= longest else text[:longest] + "…"
+
+
+def without_tags(description: str) -> str:
+    """A protein's description up to UniProt's `OS=`, which a download still has."""
+    return _brief(description.partition(" OS=")[0])
 
 
 TEXT = Style(_brief)
-NAME = Style(_brief, "name")
+NAME = Style(lambda name: _brief(name, _LONGEST_NAME))
 PROSE = Style(_brief, "wrap")
 PEPTIDE = Style(peptide_markup, "sequence")
 WHOLE = Style(str, "number", is_number=True)  # a rank or a position
@@ -87,6 +93,7 @@ class Listing:
     noun: tuple[str, str]  # singular and plural
     columns: Sequence[Column]
     search_label: str = ""  # of the box for `q`
+    searched: Callable[[Row], Iterable[str]] | None = None  # by default, the columns of text
     bounds: Sequence[str] = ()  # those in the form; a URL may bound every number
     subsets: Mapping[str, tuple[str, Callable[[Row], bool]]] = field(default_factory=dict)
     is_weak: Callable[[Row], bool] | None = None
@@ -104,9 +111,9 @@ class Listing:
         title = next((each.title for each in self.columns if each.name == of), "") or of
         return f"{title} {'≥' if side == 'min' else '≤'}"
 
-    def whole(self, rows: Sequence[Row]) -> Table:
-        """The rows as they are, for a table that the URL has no say in."""
-        return Table(self, rows, Paging(size=max(len(rows), 1)), is_controlled=False)
+    def whole(self, rows: Sequence[Row], shown: int | None = None) -> Table:
+        """The rows as they are: the URL has no say. A page may show only the first of them."""
+        return Table(self, rows, Paging(size=shown or max(len(rows), 1)), is_controlled=False)
 
     def table(self, rows: Sequence[Row], values: Values) -> Table:
         """The rows under `q`, `show`, `min_NAME`, `max_NAME`, `sort`, `page` and `per_page`."""
@@ -127,6 +134,8 @@ class Listing:
     def _mentioning(self, rows: Sequence[Row], text: str) -> list[Row]:
         """In any letter case; in a peptide, I equals L and modifications may be left out."""
         folded, letters = text.casefold(), peptide_letters(text)
+        if searched := self.searched:
+            return [row for row in rows if any(folded in each.casefold() for each in searched(row))]
         found: set[int] = set()
         for column in (each for each in self.columns if not each.style.is_number):
             for at, value in enumerate(map(column.read, rows)):

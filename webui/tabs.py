@@ -8,6 +8,7 @@ from flask import current_app, request, url_for
 
 from audens.store.browse.selection import Selection
 from audens.store.models import Analysis
+from webui.parameters import asks_for_list
 from webui.presentation import with_query
 from webui.site import site
 
@@ -23,7 +24,8 @@ class Tab(NamedTuple):
 
 
 def _tab(text: str, endpoint: str, arguments: dict[str, int] | None = None, **values: Any) -> Tab:
-    is_current = request.blueprint == endpoint.partition(".")[0]
+    is_list = request.endpoint == "runs.show" and asks_for_list()
+    is_current = endpoint.partition(".")[0] == ("spectrum_list" if is_list else request.blueprint)
     return Tab(with_query(url_for(endpoint, **values), arguments), text, is_current)
 
 
@@ -36,6 +38,11 @@ def _result_tabs(search: Analysis) -> list[Tab]:
     ]
 
 
+def subject_of(selection: Selection | None, search: Analysis) -> str:
+    """Whose results a search's pages show."""
+    return selection.run.name if selection else f"Tag search {search.id}"
+
+
 def search_tabs(search: Analysis) -> list[Tab]:
     """For typed tags."""
     return [_tab("Hits", "searches.show", search_id=search.id), *_result_tabs(search)]
@@ -44,8 +51,9 @@ def search_tabs(search: Analysis) -> list[Tab]:
 def run_tabs(selection: Selection) -> list[Tab]:
     """From the whole to its parts. Each keeps the chosen analyses."""
     run_id, chosen = selection.run.id, selection.ids()
-    tabs = _result_tabs(selection.search) if selection.search else []
-    tabs.append(_tab("Spectra", "runs.show", chosen, run_id=run_id))
+    tabs = [_tab("Summary", "runs.show", chosen, run_id=run_id)]
+    tabs += _result_tabs(selection.search) if selection.search else []
+    tabs.append(_tab("Spectra", "spectrum_list.index", chosen, run_id=run_id))
     if comparison := selection.comparison:
         tabs.append(_tab("Cross-check", "comparisons.show", comparison_id=comparison.id))
     if not site().read_only:

@@ -13,7 +13,16 @@ import click
 from audens.cli import options as given
 from audens.cli.options import PATH, db_option, out_option
 
-_TABLES = ("spectra", "calls", "hits", "proteins", "identifications", "comparison", "discoveries")
+_TABLES = (
+    "spectra",
+    "calls",
+    "hits",
+    "peptides",
+    "proteins",
+    "identifications",
+    "comparison",
+    "discoveries",
+)
 
 
 def _list(rows: list[dict[str, Any]], columns: tuple[str, ...], as_json: bool) -> None:

@@ -17,6 +17,7 @@ from audens.pipeline.reporting import report_of
 from audens.spectra.spectrum import Spectrum
 from audens.store import tables
 from audens.store.analyses import choose_analysis, finished_analyses, get_analysis
+from audens.store.browse.peptides import PeptideRow, distinct_peptides
 from audens.store.connection import Store
 from audens.store.models import Analysis, Kind
 from audens.store.spectra import load_spectra
@@ -25,6 +26,7 @@ KIND_OF_TABLE = {
     "spectra": Kind.READING,
     "calls": Kind.SEQUENCING,
     "hits": Kind.SEARCH,
+    "peptides": Kind.SEARCH,
     "proteins": Kind.SEARCH,
     "identifications": Kind.IDENTIFICATIONS,
     "comparison": Kind.COMPARISON,
@@ -79,6 +81,9 @@ def table_of(store: Store, selection: Selection, positions: bool = False) -> tab
             query = tables.calls(analysis, limits)
         case "hits":
             query = tables.hits(analysis, limits)
+        case "peptides":
+            peptides = distinct_peptides(store, analysis, limits.max_q_value)
+            return tables.Table(PeptideRow._fields, peptides)
         case "proteins":
             query = tables.proteins(analysis, limits)
         case "identifications":

@@ -36,7 +36,7 @@ def test_every_route_answers_strict_json(client, stored):
     ids = {"run_id": stored.run, "search_id": stored.search, "comparison_id": stored.comparison}
     for position in (0, SKIPPED):
         for rule in client.application.url_map.iter_rules():
-            if rule.rule.startswith(API) and "GET" in rule.methods:
+            if rule.rule.startswith(API) and "GET" in rule.methods and "diff" not in rule.rule:
                 values = ids | {"job_id": 1, "number": 0, "position": position}
                 url = rule.rule.replace("<int:", "{").replace(">", "}").format(**values)
                 response = client.get(url, query_string={"q": "VTEFAK"})

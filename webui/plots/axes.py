@@ -40,7 +40,7 @@ class Axes:
         self.y = Scale(y_axis.low, y_axis.high, self.bottom, self.top)
         self._percent = Scale(x_axis.low, x_axis.high, 0, 100)
 
-        for value, text in y_axis.marked(area_height / _TICK_SPACING):
+        for value, text in y_axis.marked(max(area_height / _TICK_SPACING, 3)):
             self.body.line(0, self.y(value), "100%", self.y(value), GRID)
             self.body.text(-6, self.y(value) + 4, text, text_anchor="end")
         self.body.upright_text(-42, (self.top + self.bottom) / 2, y_axis.title)

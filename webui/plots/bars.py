@@ -37,7 +37,7 @@ def bar_plot(
     """Several `series` are stacked, and make the legend."""
     tallest = max([sum(bar.counts) for bar in bars], default=0)
     headroom = 1.15 if any(bar.label for bar in bars) else 1
-    least = area_height / 32  # or the grid would count fractions
+    least = max(area_height / 32, 3)  # or the grid would count fractions
     axes = Axes(x_axis, Axis(y_title, 0, max(tallest * headroom, least)), area_height)
     colours = [key.colour for key in series] or [LIGHT_BLUE]
     is_narrow = any(

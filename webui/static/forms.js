@@ -9,6 +9,12 @@ export function isTyping(event) {
 export function formUrl(form, submitter) {
   const url = new URL(form.getAttribute("action"), location.href);
   const filled = [...new FormData(form, submitter)].filter(([, value]) => value !== "");
-  url.search = new URLSearchParams(filled);
+  url.search = "";
+  for (const [name, value] of filled) {
+    // Tick boxes share a name, and "none" stands in where none of them is ticked.
+    const earlier = url.searchParams.get(name);
+    url.searchParams.set(name, earlier && earlier !== "none" ? `${earlier},${value}` : value);
+  }
+  url.search = url.search.replaceAll("%2C", ",");
   return url.href;
 }

@@ -51,3 +51,14 @@ for (const link of document.querySelectorAll("a[data-example]")) {
     fields.tags.focus();
   });
 }
+
+// A form that needs several ticks says so before it is sent.
+for (const form of document.querySelectorAll("form[data-least-ticked]")) {
+  const check = () => {
+    const isShort = form.querySelectorAll(":checked").length < form.dataset.leastTicked;
+    const problem = isShort ? `Tick ${form.dataset.leastTicked} or more first.` : "";
+    form.querySelector("button")?.setCustomValidity(problem);
+  };
+  form.addEventListener("change", check);
+  addEventListener("pageshow", check);
+}

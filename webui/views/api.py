@@ -15,7 +15,7 @@ from audens.store.browse.filtering import SpectrumTable
 from audens.store.browse.hits import query_page, typed_searches
 from audens.store.browse.lookup import find_everywhere
 from audens.store.browse.paging import Paging
-from audens.store.browse.proteins import group_page, protein_evidence
+from audens.store.browse.proteins import protein_evidence
 from audens.store.browse.runs import require_job, run_page, summarise_runs
 from audens.store.browse.selection import require_analysis
 from audens.store.browse.spectra import line_page
@@ -24,6 +24,7 @@ from audens.store.models import Analysis, Kind
 from audens.version import __version__
 from webui import parameters
 from webui.site import site, store
+from webui.summary import shown_summary
 from webui.typed_tags import MAX_TAGS, listed_tags, run_search
 from webui.uploads import without_server_folders
 from webui.views.jobs import progress_text
@@ -72,10 +73,14 @@ def runs() -> Response:
 @blueprint.get("/runs/<int:run_id>")
 def run(run_id: int) -> Response:
     selection = parameters.selection(run_id)
-    summary = asdict(summarise_runs(store(), [selection.run])[0])
+    line = asdict(summarise_runs(store(), [selection.run])[0])
     analyses = [_record(each, _ANALYSIS) for each in selection.analyses]
     return jsonify(
-        summary | {"analyses": analyses, "shown": selection.ids(), "skipped": selection.skipped}
+        **line,
+        analyses=analyses,
+        shown=selection.ids(),
+        skipped=selection.skipped,
+        summary=shown_summary(SpectrumTable(store(), selection)).json(),
     )
 
 
@@ -169,13 +174,6 @@ def _unknown_field(name: str) -> str:
 @blueprint.get("/searches/<int:search_id>")
 def search(search_id: int) -> Response:
     return _search_with_hits(require_analysis(store(), Kind.SEARCH, search_id), parameters.paging())
-
-
-@blueprint.get("/searches/<int:search_id>/proteins")
-def proteins(search_id: int) -> Response:
-    searched, values = require_analysis(store(), Kind.SEARCH, search_id), parameters.query()
-    text, max_q = values.text("q"), values.number("max_q_value")
-    return jsonify(group_page(store(), searched, parameters.paging(), text, max_q))
 
 
 @blueprint.get("/searches/<int:search_id>/proteins/<int:number>")

@@ -2,51 +2,48 @@
 
 from __future__ import annotations
 
-from flask import Blueprint, render_template, url_for
+from flask import Blueprint, Response
 
-from audens.store.browse.proteins import MAX_PEPTIDES, PlacedPeptide, group_page, protein_evidence
+from audens.store.browse.groups import protein_groups
+from audens.store.browse.proteins import MAX_PEPTIDES, protein_evidence
 from audens.store.browse.selection import require_analysis, selection_of
-from audens.store.models import Analysis, Kind
+from audens.store.models import Kind
 from webui import parameters
+from webui.answers import record_sheet, respond, twin
 from webui.coverage import lay_out, stretches
-from webui.presentation import with_query
+from webui.result_tables import hit_url, protein_listing
 from webui.site import store
-from webui.views.searches import QUERIES_PER_PAGE
+from webui.tabs import subject_of
 
-blueprint = Blueprint("proteins", __name__, url_prefix="/searches/<int:search_id>/proteins")
+blueprint = Blueprint("proteins", __name__)
 blueprint.add_app_template_filter(stretches)
 
 _EVALUE_BOUNDS = (0.001, 0.05, 1.0, 100.0)
+_PEPTIDE_FIELDS = "start end reconstructed matched is_mutated evalue q_value query_count"
 
 
-@blueprint.get("")
-def index(search_id: int) -> str:
-    search, values = require_analysis(store(), Kind.SEARCH, search_id), parameters.query()
-    page = group_page(
-        store(), search, parameters.paging(), values.text("q"), values.number("max_q_value")
+@twin(blueprint, "/searches/<int:search_id>/proteins")
+def index(search_id: int) -> Response:
+    search = require_analysis(store(), Kind.SEARCH, search_id)
+    selection = selection_of(store(), search)
+    return respond(
+        "proteins/index.html",
+        subject=subject_of(selection, search),
+        table=protein_listing(search).table(protein_groups(store(), search), parameters.query()),
+        search=search,
+        selection=selection,
     )
-    return render_template(
-        "proteins/index.html", search=search, selection=selection_of(store(), search), page=page
-    )
 
 
-def _source(search: Analysis, peptide: PlacedPeptide) -> str:
-    """The address of a peptide's best spectrum, or of its typed tag."""
-    position = peptide.position
-    if search.run_id:
-        spectrum = url_for("spectra.show", run_id=search.run_id, position=position)
-        return with_query(spectrum, search=search.id, peptide=peptide.reconstructed)
-    page = position // QUERIES_PER_PAGE + 1
-    return url_for("searches.show", search_id=search.id, page=page, _anchor=f"query-{position}")
-
-
-@blueprint.get("/<int:number>")
-def show(search_id: int, number: int) -> str:
+@blueprint.get("/searches/<int:search_id>/proteins/<int:number>")
+def show(search_id: int, number: int) -> Response:
     search, values = require_analysis(store(), Kind.SEARCH, search_id), parameters.query()
     max_evalue, position = values.number("max_evalue"), values.integer("query")
     evidence = protein_evidence(store(), search, number, max_evalue, position)
-    return render_template(
+    return respond(
         "proteins/show.html",
+        subject=evidence.protein.name,
+        offered=[record_sheet("peptides", _PEPTIDE_FIELDS, evidence.peptides)],
         search=search,
         selection=selection_of(store(), search),
         evidence=evidence,
@@ -55,6 +52,7 @@ def show(search_id: int, number: int) -> str:
         max_evalue=max_evalue,
         evalue_bounds=_EVALUE_BOUNDS,
         sources={
-            (each.position, each.reconstructed): _source(search, each) for each in evidence.peptides
+            (each.position, each.reconstructed): hit_url(search, each.position, each.reconstructed)
+            for each in evidence.peptides
         },
     )

@@ -1,86 +1,98 @@
-"""The list of runs, one run's spectra, and the look-up across runs."""
+"""The list of runs, one run's summary, and the look-up across runs."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from functools import partial
 
-from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
+from flask import (
+    Blueprint,
+    Response,
+    current_app,
+    flash,
+    redirect,
+    render_template,
+    request,
+    url_for,
+)
 from flask.typing import ResponseReturnValue
 
+from audens.crosscheck.summary import CONFIDENT
 from audens.errors import AudensError
-from audens.formats.writing import table_lines
-from audens.store.browse.filtering import SUBSETS, SpectrumTable
+from audens.store.browse.counts import ACCEPTED_Q
+from audens.store.browse.filtering import Filters, SpectrumTable
 from audens.store.browse.lookup import find_everywhere
-from audens.store.browse.runs import run_jobs, run_page, summarise_runs
+from audens.store.browse.paging import Paging
+from audens.store.browse.runs import run_page, summarise_runs
 from audens.store.browse.selection import require_run
-from audens.store.browse.spectra import LINE_FIELDS, line_page, spectrum_lines
 from audens.store.jobs import active_jobs
-from audens.store.runs import delete_run, rename_run, run_files, set_notes
+from audens.store.runs import delete_run, rename_run, set_notes
 from webui import parameters
-from webui.answers import respond
-from webui.charts import summary_plots
-from webui.presentation import here
+from webui.answers import record_sheet, respond
+from webui.presentation import with_query
 from webui.site import store
-from webui.uploads import download_name
+from webui.summary import shown_summary
+from webui.views import spectrum_list
 
 blueprint = Blueprint("runs", __name__)
 
 MAX_NOTE_CHARACTERS = 10_000
-_DOWNLOAD_BATCH = 2000
+_ALL_RUNS = 30_000  # SQLite binds 32,766 values at most
+_RUN_FIELDS = (
+    "id name state created_at spectrum_count counts.confident_calls counts.hits counts.peptides "
+    "counts.proteins counts.variants files notes"
+)
+_PEPTIDE_FIND_FIELDS = "run kind analysis count"
+_PROTEIN_FIND_FIELDS = "run name description peptide_count coverage is_leader rank q_value"
 
 
 @blueprint.get("/")
-def index() -> str:
-    page = run_page(store(), parameters.paging(), parameters.query().text("q"))
-    return render_template("runs/index.html", page=page, jobs=active_jobs(store()))
+def index() -> Response:
+    text = parameters.query().text("q")
+    is_download = parameters.query().text("download")
+    page = run_page(store(), Paging(size=_ALL_RUNS) if is_download else parameters.paging(), text)
+    return respond(
+        "runs/index.html",
+        subject="audens",
+        offered=[record_sheet("runs", _RUN_FIELDS, page.items)],
+        page=page,
+        jobs=active_jobs(store()),
+    )
 
 
 @blueprint.get("/find")
-def find() -> str:
+def find() -> Response:
     text = parameters.query().text("q")
     finds = find_everywhere(store(), text) if text else None
-    return render_template("runs/find.html", text=text, finds=finds)
+    sheets = [
+        record_sheet("peptides", _PEPTIDE_FIND_FIELDS, finds.peptides if finds else []),
+        record_sheet("proteins", _PROTEIN_FIND_FIELDS, finds.proteins if finds else []),
+    ]
+    return respond("runs/find.html", subject=text, offered=sheets, text=text, finds=finds)
 
 
 @blueprint.get("/runs/<int:run_id>")
 def show(run_id: int) -> Response:
+    """The summary, over the first of the spectra. With a filter, it is their list alone."""
+    if parameters.asks_for_list():
+        return spectrum_list.index(run_id)
     selection = parameters.selection(run_id)
     table = SpectrumTable(store(), selection)
-    mask = table.matching(parameters.filters())
-    ordering = table.ordered(mask, parameters.sort())
-    plots = [each.plot(here) for each in summary_plots(table, mask)]
+    spectra = url_for("spectrum_list.index", run_id=run_id)
+    shown = shown_summary(table, link=partial(with_query, spectra, selection.ids()))
+    variants_url = None
+    if selection.search and "variants" in current_app.blueprints:
+        variants_url = url_for("variants.index", search_id=selection.search.id)
     return respond(
         "runs/show.html",
         subject=selection.run.name,
-        offered=plots,
-        selection=selection,
-        summary=summarise_runs(store(), [selection.run])[0],
-        files=run_files(store(), run_id),
-        jobs=run_jobs(store(), run_id),
-        plots=plots,
-        page=line_page(store(), selection, ordering, parameters.paging()),
-        listed=parameters.list_arguments(),
-        has_confidence=table.has("confidence"),
-        subsets=SUBSETS,
+        offered=shown.offered,
+        shown=shown,
+        confident=CONFIDENT,
+        accepted_q=ACCEPTED_Q,
+        variants_url=variants_url,
+        **spectrum_list.run_context(selection),
+        **spectrum_list.list_context(table, table.matching(Filters())),
     )
-
-
-@blueprint.get("/runs/<int:run_id>/spectra.tsv")
-def download(run_id: int) -> Response:
-    database, selection = store(), parameters.selection(run_id)
-    table = SpectrumTable(database, selection)
-    positions = table.ordered(table.matching(parameters.filters()), parameters.sort()).part()
-
-    def rows() -> Iterator[list[Any]]:
-        for start in range(0, len(positions), _DOWNLOAD_BATCH):
-            batch = positions[start : start + _DOWNLOAD_BATCH]
-            yield from (list(line.values()) for line in spectrum_lines(database, selection, batch))
-
-    response = Response(table_lines(LINE_FIELDS, rows()), mimetype="text/tab-separated-values")
-    name = download_name(selection.run.name, "spectra", extension="tsv")
-    response.headers.set("Content-Disposition", "attachment", filename=name)
-    return response
 
 
 @blueprint.route("/runs/<int:run_id>/edit", methods=["GET", "POST"])

@@ -4,24 +4,31 @@ from __future__ import annotations
 
 import shutil
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, Response, jsonify, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from audens.chemistry.enzymes import ENZYMES
 from audens.errors import AudensError, TagError
-from audens.store.browse.hits import query_page, typed_searches
+from audens.store.browse.hits import query_page, require_query, typed_searches
+from audens.store.browse.paging import Paging
 from audens.store.browse.selection import require_analysis
+from audens.store.browse.tags import tag_rows
 from audens.store.databases import all_databases, get_database
 from audens.store.models import Kind
 from audens.tagsearch.settings import MODES
 from webui import parameters
+from webui.answers import respond
+from webui.form_values import search_values
 from webui.site import store
+from webui.tabs import subject_of
+from webui.tag_table import TAGS_PER_PAGE, tag_listing
 from webui.typed_tags import MAX_TAGS, run_search
 from webui.uploads import save_uploads, upload_folder, without_server_folders
 
 blueprint = Blueprint("searches", __name__)
 
-QUERIES_PER_PAGE = 25
+_SHOWN_IN_FULL = 5  # so few tags show their alignments unasked
+_OLD_PAGE_SIZE = 25  # what `page` means in a link of release 0.1, which has no `per_page`
 
 # Stretches of albumin, which the demo's database holds, as does any mammalian proteome.
 _EXAMPLES = {
@@ -65,12 +72,37 @@ def new() -> ResponseReturnValue:
 
 @blueprint.get("/searches/<int:search_id>")
 def show(search_id: int) -> ResponseReturnValue:
-    search = require_analysis(store(), Kind.SEARCH, search_id)
+    search, values = require_analysis(store(), Kind.SEARCH, search_id), parameters.query()
     if search.run_id:  # its queries are spectra, and the run's table lists those
         return redirect(url_for("runs.show", run_id=search.run_id, search=search.id))
-    return render_template(
+    is_old_link = values.text("page") and not values.text("per_page")
+    rows = tag_rows(store(), search)
+    listing = tag_listing(search, rows, _OLD_PAGE_SIZE if is_old_link else TAGS_PER_PAGE)
+    is_short = search.total <= _SHOWN_IN_FULL
+    return respond(
         "searches/show.html",
+        subject=subject_of(None, search),
+        table=listing.table(rows, values),
         search=search,
         database=get_database(store(), search.database_id or 0),
-        page=query_page(store(), search, parameters.paging(QUERIES_PER_PAGE)),
+        settings=search_values(search),
+        queries=query_page(store(), search, Paging()).items if is_short else [],
+    )
+
+
+@blueprint.get("/api/v1/searches/<int:search_id>/tags")
+def tags_json(search_id: int) -> Response:
+    search = require_analysis(store(), Kind.SEARCH, search_id)
+    rows = tag_rows(store(), search)
+    return jsonify(tag_listing(search, rows, TAGS_PER_PAGE).table(rows, parameters.query()).json())
+
+
+@blueprint.get("/searches/<int:search_id>/tags/<int:position>")
+def query(search_id: int, position: int) -> str:
+    search = require_analysis(store(), Kind.SEARCH, search_id)
+    return render_template(
+        "searches/query.html",
+        search=search,
+        settings=search_values(search),
+        query=require_query(store(), search, position),
     )

@@ -14,6 +14,7 @@ from audens.errors import AudensError
 from audens.spectra.quality import Quality
 from audens.store.browse.ordering import Ordering
 from audens.store.browse.overview import lines, numbers
+from audens.store.browse.peptides import peptide_hits, peptide_key
 from audens.store.browse.selection import Selection
 from audens.store.browse.text import mentions, peptide_letters
 from audens.store.connection import Store
@@ -50,6 +51,7 @@ class Filters:
     subset: str | None = None
     verdict: str | None = None
     file_number: int | None = None
+    hit: str = ""  # the best hit is this peptide, in this modified form
     minimum: Mapping[str, float] = field(default_factory=dict)
     maximum: Mapping[str, float] = field(default_factory=dict)
 
@@ -109,6 +111,14 @@ class SpectrumTable:
                 mask |= np.isin(self.column("protein"), session.scalars(named).all())
         return mask
 
+    def _hitting(self, peptide: str) -> Mask:
+        mask, key = np.zeros(self.count, np.bool_), peptide_key(peptide)
+        search = self.selection.search
+        for each in peptide_hits(self.store, search) if search else ():
+            if peptide_key(each.row.peptide) == key:
+                mask[list(each.positions)] = True
+        return mask
+
     def matching(self, filters: Filters) -> Mask:
         """For each spectrum, whether it passes."""
         mask = np.ones(self.count, np.bool_)
@@ -122,6 +132,8 @@ class SpectrumTable:
             mask &= self.column("verdict") == VERDICTS.index(filters.verdict)
         if filters.file_number is not None:
             mask &= self._numbers("reading", "file_number") == filters.file_number
+        if filters.hit:
+            mask &= self._hitting(filters.hit)
         if filters.text:
             mask &= self._mentioning(filters.text)
         return mask

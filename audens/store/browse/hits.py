@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import func, select
 
-from audens.store.browse.paging import Page, Paging
+from audens.store.browse.paging import NotFound, Page, Paging
 from audens.store.connection import Store
 from audens.store.models import (
     Analysis,
@@ -137,6 +137,16 @@ def query_page(store: Store, search: Analysis, paging: Paging) -> Page[ShownQuer
         for row in rows
     ]
     return paging.of(queries, total)
+
+
+def require_query(store: Store, search: Analysis, position: int) -> ShownQuery:
+    """One of a search's queries."""
+    with store.read() as session:
+        row = session.get(QueryRow, (search.id, position))
+    if row is None:
+        raise NotFound(f"search {search.id} has no tag {position}; they are numbered from 0")
+    hits = load_hits(store, search, [position]).get(position, [])
+    return ShownQuery(row.position, row.name, row.tag, row.skip_reason, hits)
 
 
 def typed_searches(store: Store, paging: Paging) -> Page[TypedSearch]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,8 +13,10 @@ from sqlalchemy import Select, bindparam, null, select
 from sqlalchemy.orm import defer
 
 from audens.errors import AudensError
+from audens.store.analyses import get_analysis
 from audens.store.browse.ordering import Ordering
 from audens.store.browse.overview import lines, numbers
+from audens.store.browse.proteins import own_figures
 from audens.store.browse.text import mentions, peptide_letters
 from audens.store.connection import Store
 from audens.store.models import (
@@ -74,7 +78,7 @@ class PeptideFind:
 
 @dataclass(frozen=True)
 class ProteinFind:
-    """A protein in a group of one search."""
+    """A protein of one search. `rank` and `q_value` are its group's, and the rest is its own."""
 
     run_id: int
     run: str
@@ -86,6 +90,7 @@ class ProteinFind:
     q_value: float | None
     coverage: float
     peptide_count: int
+    is_leader: bool
 
 
 @dataclass(frozen=True)
@@ -148,7 +153,7 @@ def _find_protein(store: Store, text: str) -> list[ProteinFind]:
     query = (
         select(Run.id, Run.name, Analysis.id, named.c.number, named.c.name, named.c.description)
         .add_columns(ProteinGroupRow.rank, ProteinGroupRow.q_value, ProteinGroupRow.coverage)
-        .add_columns(ProteinGroupRow.peptide_count)
+        .add_columns(ProteinGroupRow.peptide_count, ProteinGroupRow.protein == named.c.number)
         .join_from(named, GroupMember, GroupMember.protein == named.c.number)
         .join(Analysis, in_search)
         .join(Run, Run.id == Analysis.run_id)
@@ -156,7 +161,19 @@ def _find_protein(store: Store, text: str) -> list[ProteinFind]:
         .order_by(Run.id.desc(), Analysis.id.desc(), GroupMember.rank, named.c.number)
     )
     with store.read() as session:
-        return [ProteinFind(*row) for row in session.execute(query.limit(MAX_PROTEINS + 1))]
+        finds = [ProteinFind(*row) for row in session.execute(query.limit(MAX_PROTEINS + 1))]
+    by_search = groupby(finds, key=lambda find: find.search_id)
+    return [find for _, same in by_search for find in _with_own_figures(store, list(same))]
+
+
+def _with_own_figures(store: Store, finds: list[ProteinFind]) -> Iterator[ProteinFind]:
+    """The finds of one search. A group's stored figures are those of its leader alone."""
+    followers = [find.number for find in finds if not find.is_leader]
+    search = get_analysis(store, finds[0].search_id) if followers else None
+    figures = own_figures(store, search, followers) if search else {}
+    for find in finds:
+        peptide_count, coverage = figures.get(find.number, (find.peptide_count, find.coverage))
+        yield replace(find, peptide_count=peptide_count, coverage=coverage)
 
 
 def find_everywhere(store: Store, text: str) -> Finds:

@@ -10,9 +10,8 @@ is still writing it or was interrupted, is read from its rows.
 
 from __future__ import annotations
 
-import threading
-from collections import OrderedDict
-from collections.abc import Callable, Hashable, Sequence
+import json
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,9 @@ from sqlalchemy.orm import Mapped, Session, mapped_column
 from audens.crosscheck.comparison import VERDICTS
 from audens.spectra.quality import Quality
 from audens.spectra.spectrum import MAX_CHARGE
+from audens.store.browse.counts import COUNTED_KINDS, count_findings
 from audens.store.browse.lines import Lines
+from audens.store.browse.remembering import Cache, identity
 from audens.store.connection import Store, insert_rows
 from audens.store.models import (
     Analysis,
@@ -37,6 +38,7 @@ from audens.store.models import (
     SpectrumRow,
 )
 
+COUNTS = "counts"  # beside the columns: what `count_findings` gives, as JSON
 _TEXT_COLUMNS = ("title", "letters")
 _CHUNK = 4096  # positions read from rows at a time
 _CACHE_BYTES = 256 * 2**20
@@ -137,6 +139,8 @@ def refresh_overview(store: Store, run_id: int) -> None:
     for analysis in analyses:
         pieces = [_pack(store, analysis, *chunk) for chunk in _chunks(analysis)]
         rows = [(analysis.id, name, b"".join(each[name] for each in pieces)) for name in pieces[0]]
+        if analysis.kind in COUNTED_KINDS:
+            rows.append((analysis.id, COUNTS, json.dumps(count_findings(store, analysis)).encode()))
         with store.write() as session:
             # Another job of this run may be packing it too: take turns, then look again.
             session.execute(select(Analysis.id).filter_by(id=analysis.id).with_for_update())
@@ -144,36 +148,10 @@ def refresh_overview(store: Store, run_id: int) -> None:
                 insert_rows(session, OverviewColumn, rows)
 
 
-class _Cache:
-    """The most recently used columns, up to a number of bytes."""
-
-    def __init__(self, limit_bytes: int) -> None:
-        self._entries: OrderedDict[Hashable, Packed] = OrderedDict()
-        self._free_bytes = limit_bytes
-        self._lock = threading.Lock()
-
-    def get(self, key: Hashable, load: Callable[[], Packed]) -> Packed:
-        with self._lock:
-            if key in self._entries:
-                self._entries.move_to_end(key)
-                return self._entries[key]
-        packed = load()
-        with self._lock:
-            if packed and key not in self._entries:
-                self._entries[key] = packed
-                self._free_bytes -= sum(map(len, packed.values()))
-            while self._free_bytes < 0:
-                self._free_bytes += sum(map(len, self._entries.popitem(last=False)[1].values()))
-        return packed
-
-
-_cache = _Cache(_CACHE_BYTES)
+_cache = Cache(_CACHE_BYTES, lambda packed: sum(map(len, packed.values())))
 
 
 def _column(store: Store, analysis: Analysis, name: str) -> bytes:
-    # Saved rows change only when their analysis finishes, so no entry ever goes stale.
-    identity = (analysis.fingerprint, analysis.created_at, analysis.finished_at)
-
     def stored() -> Packed:
         query = select(OverviewColumn.data).filter_by(analysis_id=analysis.id, name=name)
         with store.read() as session:
@@ -181,10 +159,10 @@ def _column(store: Store, analysis: Analysis, name: str) -> bytes:
         return {} if data is None else {name: data}
 
     def piece(start: int, stop: int) -> bytes:
-        key = (identity, start, stop)
+        key = (identity(analysis), start, stop)
         return _cache.get(key, lambda: _pack(store, analysis, start, stop))[name]
 
-    if analysis.finished_at and (packed := _cache.get((identity, name), stored)):
+    if analysis.finished_at and (packed := _cache.get((identity(analysis), name), stored)):
         return packed[name]
     return b"".join([piece(*chunk) for chunk in _chunks(analysis)])
 

@@ -8,7 +8,9 @@ from datetime import datetime
 
 from sqlalchemy import exists, func, select
 
+from audens.store.browse.headlines import Headline, headlines
 from audens.store.browse.paging import NotFound, Page, Paging
+from audens.store.browse.selection import select_among
 from audens.store.browse.text import mentions
 from audens.store.connection import Store
 from audens.store.jobs import ACTIVE, get_job, run_states
@@ -27,32 +29,45 @@ class RunSummary:
     files: list[str]
     spectrum_count: int
     results: dict[str, list[str]]
+    counts: Headline  # of the analyses that its page shows by default
+
+
+def _results(analyses: list[Analysis]) -> dict[str, list[str]]:
+    results: dict[str, list[str]] = {}
+    for each in analyses:
+        if each.finished_at and each.kind != Kind.READING:
+            results.setdefault(each.kind, []).append(each.name)
+    return results
 
 
 def summarise_runs(store: Store, runs: list[Run]) -> list[RunSummary]:
-    """These runs with their files, analyses and states."""
+    """These runs with their files, analyses, states and counts."""
     ids = [run.id for run in runs]
     files = select(RunFile.run_id, RunFile.name, RunFile.spectrum_count)
-    finished = select(Analysis.run_id, Analysis.kind, Analysis.name).where(
-        Analysis.run_id.in_(ids), Analysis.finished_at.is_not(None), Analysis.kind != Kind.READING
-    )
-    names, counts = defaultdict(list), Counter[int]()
-    results: dict[int | None, dict[str, list[str]]] = defaultdict(dict)
+    files = files.where(RunFile.run_id.in_(ids)).order_by(RunFile.number)
+    of_runs = select(Analysis).where(Analysis.run_id.in_(ids)).order_by(Analysis.id)
+    names, spectra, analyses = defaultdict(list), Counter[int](), defaultdict(list)
     with store.read() as session:
-        for run_id, name, count in session.execute(
-            files.where(RunFile.run_id.in_(ids)).order_by(RunFile.number)
-        ):
+        for run_id, name, count in session.execute(files):
             names[run_id].append(name)
-            counts[run_id] += count
-        for owner, kind, name in session.execute(finished.order_by(Analysis.id)):
-            results[owner].setdefault(kind, []).append(name)
+            spectra[run_id] += count
+        for each in session.scalars(of_runs):
+            analyses[each.run_id].append(each)
     states = run_states(store, ids)
+    counts = headlines(store, [select_among(run, analyses[run.id], {}) for run in runs])
     return [
         RunSummary(
-            *(run.id, run.name, run.notes, run.created_at, states[run.id]),
-            *(names[run.id], counts[run.id], results[run.id]),
+            id=run.id,
+            name=run.name,
+            notes=run.notes,
+            created_at=run.created_at,
+            state=states[run.id],
+            files=names[run.id],
+            spectrum_count=spectra[run.id],
+            results=_results(analyses[run.id]),
+            counts=headline,
         )
-        for run in runs
+        for run, headline in zip(runs, counts, strict=True)
     ]
 
 

@@ -89,7 +89,11 @@ def _default_sequencing(analyses: list[Analysis]) -> Analysis | None:
 
 def select_analyses(store: Store, run_id: int, wanted: Mapping[str, int]) -> Selection:
     """The `wanted` analyses, by kind, and for each other kind the newest that goes with them."""
-    run, analyses = require_run(store, run_id), run_analyses(store, run_id)
+    return select_among(require_run(store, run_id), run_analyses(store, run_id), wanted)
+
+
+def select_among(run: Run, analyses: list[Analysis], wanted: Mapping[str, int]) -> Selection:
+    """`select_analyses` for a run whose analyses are at hand."""
     by_id: dict[int | None, Analysis] = {each.id: each for each in analyses}
     chosen = {}
     for kind, analysis_id in wanted.items():

@@ -4,6 +4,7 @@ from sqlalchemy import delete, func, select, update
 from audens.store.analyses import get_analysis
 from audens.store.browse import overview
 from audens.store.browse.overview import OverviewColumn, lines, numbers, refresh_overview
+from audens.store.browse.remembering import Cache
 from audens.store.models import Analysis
 from audens.store.runs import delete_run
 from tests.browsing import SPECTRA
@@ -43,7 +44,7 @@ def test_an_unfinished_analysis_shows_what_is_done_so_far(own_run):
 
 
 def test_the_cache_drops_what_was_used_longest_ago():
-    cache, loads = overview._Cache(limit_bytes=8), []
+    cache, loads = Cache(8, lambda packed: sum(map(len, packed.values()))), []
     for key in "abacab":
         cache.get(key, lambda key=key: loads.append(key) or {"column": b"four"})
     assert loads == list("abcb")
