@@ -56,8 +56,8 @@ def main() -> None:
     """The `audens` program."""
     # Idle BLAS threads spin, and batches fill the cores anyway. This must precede NumPy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Batches make many small objects and almost no cycles, so collect them less often.
-    gc.set_threshold(100_000, 20, 100)
+    # Imports and batches make many small objects and almost no cycles, so collect them less often.
+    gc.set_threshold(500_000, 20, 100)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8")  # tables are UTF-8 whatever the code page
     try:

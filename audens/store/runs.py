@@ -10,7 +10,6 @@ from sqlalchemy.orm import Session
 
 from audens.errors import AudensError
 from audens.store.connection import Store, storable, take_turns
-from audens.store.deleting import remove_rows_of_run
 from audens.store.jobs import run_states
 from audens.store.models import Analysis, Job, Kind, Run, RunFile, State
 
@@ -127,6 +126,8 @@ def set_notes(store: Store, run_id: int, notes: str) -> None:
 
 def delete_run(store: Store, run_id: int) -> None:
     """Remove a run with its spectra and all its results."""
+    from audens.store.deleting import remove_rows_of_run  # it loads every table's model
+
     if run_states(store, [run_id])[run_id] == State.RUNNING:
         raise AudensError("a job is working on this run; cancel it or let it finish first")
     remove_rows_of_run(store, run_id)

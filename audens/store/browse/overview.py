@@ -56,6 +56,7 @@ class OverviewColumn(Base):
 
 def _source(analysis: Analysis) -> Select[*tuple[Any, ...]]:
     """The query for an analysis's columns, which follow `position`."""
+    # Not `filter_by`: beside a SQL expression, most releases of SQLAlchemy 2.1 find it ambiguous.
     if analysis.kind == Kind.READING:
         first_stated = case(
             *(
@@ -69,27 +70,28 @@ def _source(analysis: Analysis) -> Select[*tuple[Any, ...]]:
             first_stated.label("charge"),
             SpectrumRow.skip_reason.is_not(None).label("is_skipped"),
             *(getattr(SpectrumRow, name) for name in Quality._fields),
-        ).filter_by(run_id=analysis.run_id)
+        ).where(SpectrumRow.run_id == analysis.run_id)
     if analysis.kind == Kind.SEQUENCING:
         return select(
             *(CallRow.position, CallRow.letters, CallRow.score, CallRow.confidence),
             CallRow.mass_error_ppm,
             func.nullif(CallRow.charge, 0).label("charge"),
             func.length(CallRow.letters).label("length"),
-        ).filter_by(analysis_id=analysis.id, rank=1)
+        ).where(CallRow.analysis_id == analysis.id, CallRow.rank == 1)
     if analysis.kind == Kind.SEARCH:
         both = HitRow.letters + " " + func.replace(HitRow.matched, "I", "L")
         return select(
             *(HitRow.position, both.label("letters"), HitRow.evalue, HitRow.q_value),
             *(HitRow.protein, HitRow.is_mutated),
-        ).filter_by(analysis_id=analysis.id, rank=1)
+        ).where(HitRow.analysis_id == analysis.id, HitRow.rank == 1)
     if analysis.kind == Kind.IDENTIFICATIONS:
         return select(
             IdentificationRow.position, IdentificationRow.letters, IdentificationRow.q_value
         ).filter_by(analysis_id=analysis.id, rank=1, is_decoy=False)
     # The codes are stored, so a new verdict must come last.
     code = case({name: code for code, name in enumerate(VERDICTS)}, value=ComparisonRow.verdict)
-    return select(ComparisonRow.position, code.label("verdict")).filter_by(analysis_id=analysis.id)
+    query = select(ComparisonRow.position, code.label("verdict"))
+    return query.where(ComparisonRow.analysis_id == analysis.id)
 
 
 def plain_rows(session: Session, query: Select[*tuple[Any, ...]]) -> Sequence[Any]:
