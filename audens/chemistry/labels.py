@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from audens.chemistry.fixed import with_fixed
@@ -94,23 +95,31 @@ def _error_da(mass_da: float, measured_da: Sequence[float]) -> float:
     return min(abs(each - step - mass_da) for each in measured_da for step in (0, ISOTOPE_STEP))
 
 
+@lru_cache(maxsize=4096)
+def _candidates(peptide: Peptide) -> list[tuple[float, Label, Peptide]]:
+    """The mass that each label gives, with the form that it would go on."""
+    bases = [_without_silac(peptide) if has_silac(peptide) else peptide]
+    if "C" in peptide.letters:
+        bases.append(with_fixed(bases[0], Modifications().fixed))
+    return [
+        (base.mass_da + shift_da, label, base)
+        for base in bases
+        for label in _LABELS
+        if (shift_da := label.shift_da(base))
+    ]
+
+
 def labelled_form(peptide: Peptide, masses_da: Sequence[float]) -> tuple[Label, Peptide] | None:
     """The label that gives the peptide one of these masses exactly, and the peptide with it.
 
     A SILAC label that the peptide has may give way to another. None if it needs no other.
     """
-    window_da = max(_EXACT_DA, _EXACT_PPM * 1e-6 * peptide.mass_da)
-    if _error_da(peptide.mass_da, masses_da) <= window_da:
+    own_da = peptide.mass_da
+    window_da = max(_EXACT_DA, _EXACT_PPM * 1e-6 * own_da)
+    if _error_da(own_da, masses_da) <= window_da:
         return None
-    bases = [_without_silac(peptide) if has_silac(peptide) else peptide]
-    if "C" in peptide.letters:
-        bases.append(with_fixed(bases[0], Modifications().fixed))
-    best: tuple[Label, Peptide] | None = None
-    for base in bases:
-        base_da = base.mass_da
-        for label in _LABELS:
-            shift_da = label.shift_da(base)
-            error_da = _error_da(base_da + shift_da, masses_da)
-            if shift_da and error_da < window_da:
-                best, window_da = (label, base), error_da
+    best = None
+    for mass_da, label, base in _candidates(peptide):
+        if (error_da := _error_da(mass_da, masses_da)) < window_da:
+            best, window_da = (label, base), error_da
     return (best[0], best[0].on(best[1])) if best else None

@@ -131,26 +131,25 @@ def _complete_peptides(path: Path | str, rows: list[Reported], heading: Heading)
     if heading.kind == "identifications":  # a call that misses its precursor is just wrong
         notes += shifts.restore_labels(rows) + shifts.assume_labels(rows)
         shifts.keep_open_shifts(rows)
+    is_monoisotopic = masses.are_monoisotopic(rows)
     for row in rows:
-        if row.peptide and row.has_unknown_modification and not masses.reported_mass(row):
+        if row.peptide and row.has_unknown_modification:
             name = notation.unknown_names(row.peptide)[0][1:]
-            problem = f"unknown modification {name!r}; write a Unimod name or a signed mass"
-            raise FileError(path, problem, row.line)
-        if fault := _fault(row):
-            row.remarks += (fault,)
-        if row.has_unknown_modification:
+            if not masses.reported_mass(row):
+                problem = f"unknown modification {name!r}; write a Unimod name or a signed mass"
+                raise FileError(path, problem, row.line)
             row.peptide = None
+            row.remarks += (f"were left out, as the mass of {name!r} is unknown",)
+        elif fault := _fault(row, is_monoisotopic):
+            row.remarks += (fault,)
     return notes
 
 
-def _fault(row: Reported) -> str | None:
+def _fault(row: Reported, is_monoisotopic: bool) -> str | None:
     if not row.peptide:
         return "were left out, as they are too long or hold B, X or Z"
-    if row.has_unknown_modification:
-        name = notation.unknown_names(row.peptide)[0][1:]
-        return f"were left out, as the mass of their modification {name!r} is unknown"
     mass_da, precursor_da = row.peptide.mass_da, row.precursor_da
-    if row.calculated_da and not is_near(mass_da, row.calculated_da):
+    if row.calculated_da and not masses.is_mass_of(mass_da, row.calculated_da, is_monoisotopic):
         return "do not have their reported mass, so a modification may be missing"
     if precursor_da and not is_near(mass_da, precursor_da):
         return "miss their precursor's mass by more than 3 Da"

@@ -6,21 +6,18 @@ Left to itself psims downloads its vocabularies, and Unimod even when it is told
 from __future__ import annotations
 
 import io
-import warnings
 from collections.abc import Iterable
 from functools import cache
 from typing import IO, Any
 
-from audens.chemistry.ontologies import Term, bundled_vocabulary
+from psims.controlled_vocabulary import ControlledVocabulary
+from psims.document import CVCollection
+from psims.mzid import MzIdentMLWriter
+from psims.mzid.components import SubstitutionModification
+from psims.validation.validator import get_schema
+from psims.xml import CV, CVParam, UserParam
 
-with warnings.catch_warnings():
-    warnings.simplefilter("ignore")  # about compressors for mzMLb
-    from psims.controlled_vocabulary import ControlledVocabulary
-    from psims.document import CVCollection
-    from psims.mzid import MzIdentMLWriter
-    from psims.mzid.components import SubstitutionModification
-    from psims.validation.validator import get_schema
-    from psims.xml import CV, CVParam, UserParam
+from audens.chemistry.ontologies import Term, bundled_vocabulary
 
 __all__ = ["CVParam", "Substitution", "UserParam", "schema_fault", "writer"]
 

@@ -184,3 +184,16 @@ def test_residue_scores_that_do_not_fit_are_dropped_with_a_warning(file):
     read = read_matches(file(CALLS["PEAKS CSV"].replace("90 80 70 60", "90 80")))
     assert read.matches[0].residue_confidence == ()
     assert "residue scores that do not fit" in read.warnings[0]
+
+
+def test_a_peptide_one_dalton_from_its_calculated_mass_is_reported(file):
+    text = maxquant(("AEFK", 0, 0), ("AEGK", 0, 0), ("AN[Deamidated]K", 0, 0))
+    read = read_matches(file(text.replace("[Deamidated]", "")))
+    assert "1 of 3 peptides do not have their reported mass" in read.warnings[0]
+
+
+def test_the_error_of_a_wide_closed_search_is_no_modification(file):
+    hit = '<search_hit peptide="AMSTK" calc_neutral_pep_mass="536.2628" massdiff="-2.9"/>'
+    read = read_matches(file(pepxml(hit, query='start_scan="7" precursor_neutral_mass="533.36"')))
+    assert peptides(read) == ["AMSTK"]
+    assert "miss their precursor's mass" in read.warnings[0]

@@ -20,6 +20,7 @@ from audens.formats.spectra.binary import Encoding, decode
 from audens.formats.writing import write_fasta, write_mgf, write_table
 from audens.spectra.spectrum import Spectrum
 from tests.formats.samples import ALL
+from tests.formats.tool_samples import TABLES
 
 seeded = settings(
     derandomize=True,
@@ -43,11 +44,11 @@ def damaged(draw, text):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", ALL)
+@pytest.mark.parametrize("name", ALL | TABLES)
 @seeded
 @given(data=st.data())
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(file, name, data):
-    path = file(data.draw(damaged(ALL[name])))
+    path = file(data.draw(damaged((ALL | TABLES)[name])))
     try:
         found = inspect_file(path)
     except FileError as error:

@@ -17,7 +17,8 @@ from audens.formats.results.reported import Reported
 Rules = tuple[ModificationRule, ...]
 
 _SAMPLE = 300
-_EXACT_DA = 0.015
+_EXACT_DA, _ROUNDED_DA, _HALF_DA = 0.015, 0.06, 0.5
+_AVERAGE_EXCESS = 0.0008  # of a peptide's average mass over its monoisotopic one, at most
 # Carbamidomethyl, carboxymethyl, methylthio, propionamide and N-ethylmaleimide.
 _CYSTEINE_SHIFTS_DA = (57.021464, 58.005479, 45.987721, 71.037114, 125.047679)
 # TMT, TMTpro, iTRAQ 4-plex and 8-plex, and dimethyl: all on K and the N-terminus.
@@ -27,6 +28,23 @@ _LABEL_SHIFTS_DA = (229.162932, 304.207146, 144.102063, 304.205360, 28.031300)
 def reported_mass(row: Reported) -> float | None:
     """The tool's mass of the peptide or, failing that, the precursor's."""
     return row.calculated_da or row.precursor_da
+
+
+def are_monoisotopic(rows: Sequence[Reported]) -> bool:
+    """Whether most of the masses that the file calculates are exactly its peptides'."""
+    errors_da = [
+        abs(row.peptide.mass_da - row.calculated_da)
+        for row in rows[:: len(rows) // _SAMPLE + 1]
+        if row.peptide and row.calculated_da
+    ]
+    return bool(errors_da) and median(errors_da) < _ROUNDED_DA
+
+
+def is_mass_of(mass_da: float, calculated_da: float, is_monoisotopic: bool) -> bool:
+    """Whether a tool's own mass for a peptide is this one; a deamidation is too much."""
+    excess_da = calculated_da - mass_da
+    most_da = _HALF_DA if is_monoisotopic else _HALF_DA + _AVERAGE_EXCESS * mass_da
+    return -_HALF_DA < excess_da < most_da
 
 
 def restore_fixed(rows: Sequence[Reported], declared: Sequence[ModificationRule]) -> list[str]:

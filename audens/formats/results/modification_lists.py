@@ -19,7 +19,7 @@ GUESSED_SITE = "have a modification whose site the file leaves open; the first p
 _TERMINUS = r"(?i:(?:protein |peptide |any )?[nc]-?term(?:inal|inus)?(?:\(prot\))?(?: [a-z])?)"
 _SITE = rf"(?P<sites>{_TERMINUS}|[A-Z]?\d{{1,4}}[A-Z]?)"
 _ITEMS = tuple(
-    re.compile(pattern)
+    re.compile(pattern, re.S)
     for pattern in (
         r"(?P<count>\d{1,3})x(?P<name>.+?)(?: \[(?P<sites>.*)\])?",  # 2xPhospho [S3; T7]
         r"(?P<name>.+? (?:of|from) .+?) ?\((?P<sites>\d.*)\)",  # Oxidation of M (5, 9)

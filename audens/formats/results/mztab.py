@@ -151,7 +151,7 @@ class _Section:
         yield Reported(
             reference=reference,
             peptide=peptide,
-            calculated_da=_calculated_mass(row, reference),
+            calculated_da=_calculated_mass(row, reference, peptide),
             rank=values.integer(row.get("rank"), "the rank"),
             confidence=confidence,
             residue_confidence=residues[::-1] if self._scores_run_backwards else residues,
@@ -178,12 +178,16 @@ class _Section:
         )
 
 
-def _calculated_mass(row: dict[str, str], reference: SpectrumReference) -> float | None:
+def _calculated_mass(
+    row: dict[str, str], reference: SpectrumReference, peptide: Peptide | None
+) -> float | None:
     calculated = values.number(row.get("calc_mass_to_charge"), "the calculated m/z")
     if not calculated or not reference.charge:
         return None
     observed_da = neutral_mass(reference.precursor_mz or 0.0, reference.charge)
-    is_a_mass = reference.charge > 1 and abs(calculated - observed_da) < 10  # as Tide writes it
+    is_a_mass = abs(calculated - observed_da) < 10  # as Tide writes it
+    if reference.charge == 1:
+        is_a_mass = bool(peptide and abs(calculated - peptide.mass_da) < 0.01)
     return calculated if is_a_mass else neutral_mass(calculated, reference.charge)
 
 

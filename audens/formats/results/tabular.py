@@ -137,6 +137,8 @@ def _found_statistics(layout: Layout, header: Header, declared: dict[str, Meanin
 @lru_cache(maxsize=65536)
 def _peptide(written: str, lists: tuple[str, ...]) -> tuple[Peptide | None, tuple[str, ...]]:
     """The peptide of a sequence and its lists of modifications, and what to remark on it."""
+    if not lists:
+        return notation.parse(written), ()
     body = without_flanks(written)
     letters = written[body.start : body.end]
     if len(lists) == 1 and re.sub(r"\[[^\]]*\]", "", lists[0]) == letters:
