@@ -75,6 +75,7 @@ def charges(text: str | None) -> tuple[int, ...]:
     """The charges in `2`, `2.0`, `+2`, `2+ and 3+` or `2+,3+`. Zero means unknown."""
     if text is None or text.strip().lower() in MISSING | {"mr"}:
         return ()
+    text = re.sub(r"^\s*(\d)[.,]0+(?:[eE]\+?0+)?\s*$", r"\1", text)  # a spreadsheet's 2,00000
     found = []
     for word in filter(None, re.split(r"[\s,;/&]+|and|or", text.lower())):
         match = _CHARGE.fullmatch(word)

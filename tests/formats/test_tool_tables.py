@@ -127,3 +127,15 @@ def test_a_named_column_overrules_a_known_tools(file):
 def test_wrongly_named_columns(file, text, columns, problem):
     with pytest.raises(FileError, match=problem):
         read_matches(file(text), columns=columns)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("HelixNovo", '"run.7.7.2";"AC+57.021M+15.995K";"0,75"\n'),
+        ("MetaMorpheus", TABLES["MetaMorpheus"].replace(".", ",")),
+    ],
+)
+def test_after_a_spreadsheet_with_decimal_commas(file, name, text):
+    read = read_matches(file(text))
+    assert (read.format, str(read.first), read.matches[0].reference.scans) == (name, PEPTIDE, (7,))

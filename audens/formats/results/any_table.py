@@ -23,7 +23,8 @@ _OWN_READERS: dict[str, Callable[[Source, Heading, Layout, Header], Iterator[Rep
     **{layout.format: percolator.read for layout in percolator.LAYOUTS},
 }
 _LAYOUTS = (mascot.LAYOUT, skyline.LAYOUT, *OF_TOOLS, *percolator.LAYOUTS, *GENERAL)
-_HELIXNOVO_ROW = re.compile(r"[^\t\n]+\t[A-Z\d.+\[\]-]*\t(?:[01](?:\.\d+)?|nan)[ \t]*$", re.M)
+_HELIXNOVO_PEPTIDE = re.compile(r"[A-Z\d.+\[\]-]*")
+_HELIXNOVO_SCORE = re.compile(r"\d(?:[.,]\d+)?(?:[eE][+-]\d+)?|nan")
 
 # What a user can say that a column holds, and the field of `Layout` that then names it.
 ROLES = {
@@ -64,14 +65,23 @@ def _layout_of(header: Header) -> Layout | None:
     return next(fitting, None)
 
 
+def _is_helixnovo_row(cells: tuple[str, ...]) -> bool:
+    """A title, a peptide and a score."""
+    if len(cells) != 3:
+        return False
+    return bool(_HELIXNOVO_PEPTIDE.fullmatch(cells[1]) and _HELIXNOVO_SCORE.fullmatch(cells[2]))
+
+
 def _recognise(head: str) -> tuple[Layout, Header]:
     for header in tables.candidate_headers(head):
         if layout := _layout_of(header):
             return layout, header
     if implied := tables.implied_header(head, "scan", "peptide"):
         return PLAIN, implied
-    if _HELIXNOVO_ROW.match(head.lstrip("\n")):
-        return HELIXNOVO, tables.unwritten_header("\t", "label", "prediction", "score")
+    for first in tables.candidate_headers(head.lstrip("\n").partition("\n")[0]):
+        if _is_helixnovo_row(first.names):
+            names = "label", "prediction", "score"
+            return HELIXNOVO, tables.unwritten_header(first.delimiter, *names)
     raise AudensError(
         "is in no format that Audens reads; a plain table needs a header with a `peptide` column "
         "and a `scan`, `index` or `title` column, or name them: --column peptide=NAME"

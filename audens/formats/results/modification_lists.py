@@ -19,7 +19,7 @@ GUESSED_SITE = "have a modification whose site the file leaves open; the first p
 _TERMINUS = r"(?i:(?:protein |peptide |any )?[nc]-?term(?:inal|inus)?(?:\(prot\))?(?: [a-z])?)"
 _SITE = rf"(?P<sites>{_TERMINUS}|[A-Z]?\d{{1,4}}[A-Z]?)"
 _ITEMS = tuple(
-    re.compile(pattern, re.S)
+    re.compile(pattern)
     for pattern in (
         r"(?P<count>\d{1,3})x(?P<name>.+?)(?: \[(?P<sites>.*)\])?",  # 2xPhospho [S3; T7]
         r"(?P<name>.+? (?:of|from) .+?) ?\((?P<sites>\d.*)\)",  # Oxidation of M (5, 9)
@@ -68,6 +68,7 @@ def split_outside_brackets(text: str, separators: str) -> list[str]:
 @lru_cache(maxsize=16384)
 def parse(text: str) -> tuple[Listed, ...]:
     """Every modification in a cell. A name that is unknown shows only in `applied`."""
+    text = " ".join(text.split())
     if text.lower() in values.MISSING | {"unmodified", "0", "[]"}:
         return ()
     if _BY_BARS.fullmatch(text):
