@@ -181,3 +181,8 @@ def test_an_item_without_a_peptide_is_skipped(file):
     read = read_matches(file(text))
     assert (accepted(read), read.count) == (["A"], 2)
     assert "1 items name no peptide" in read.warnings[0]
+
+
+def test_exported_verdicts_read_back(file):
+    read = read_matches(file("scan,peptide,q_value,protein\n1,AAK,,A\n2,ADK,1,B\n"))
+    assert (accepted(read), read.rejected) == (["A"], 1)

@@ -17,6 +17,9 @@ QValueSource = Literal["file", "decoys", "none"]
 
 def set_q_values(groups: list[list[Match]]) -> QValueSource:
     """Give each spectrum's first match a q-value, if the file allows, and say from where."""
+    if {group[0].q_value for group in groups} == {None, 1.0}:  # verdicts, as we export them
+        for group in groups:
+            group[0] = replace(group[0], q_value=None, is_rejected=group[0].q_value == 1.0)
     firsts = [group[0] for group in groups]
     source: QValueSource
     if any(match.q_value is not None for match in firsts):
