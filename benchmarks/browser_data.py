@@ -26,8 +26,10 @@ from audens.store.connection import Store, insert_rows
 from audens.store.databases import register_database
 from audens.store.models import Analysis, Kind, RunFile, utc_now
 from audens.store.runs import ensure_run
+from audens.tagsearch.settings import SearchSettings
 
 PROTEINS = 5000
+TAGS = 500
 _PROTEIN_LENGTH = 500
 _POOL = 10_000
 _PEAKS = 100
@@ -112,7 +114,7 @@ class Filler:
         fill(models.Interpretation, calls, lambda *_: [(None, _RELEVANCE, "[]")])
         fill(models.CallRow, calls, self._calls)
         search = analysis(Kind.SEARCH, source_id=calls, database_id=self.database.id)
-        fill(models.QueryRow, search, lambda at, each: [(str(at), each.peptide, None)])
+        fill(models.QueryRow, search, self._query)
         fill(models.HitRow, search, self._hits)
         fill(models.HitPlace, search, self._places)
         self._add_groups(search, sorted({each.protein for each in samples}))
@@ -125,6 +127,29 @@ class Filler:
         fill(models.ComparisonRow, compared, self._comparison)
         refresh_overview(self.store, run.id)
         return ids
+
+    def add_tag_search(self) -> int:
+        """A finished search of typed tags; returns its number."""
+        search = Analysis(kind=Kind.SEARCH, name="tags", fingerprint="tags", program_version="0")
+        search.settings, search.inputs = SearchSettings().to_dict(), {}
+        search.done, search.total, search.finished_at = TAGS, TAGS, utc_now()
+        search.database_id = self.database.id
+        tables = {
+            models.QueryRow: self._query,
+            models.HitRow: self._hits,
+            models.HitPlace: self._places,
+        }
+        with self.store.write() as session:
+            session.add(search)
+            session.flush()
+            for model, rows in tables.items():
+                tags = enumerate(self.pool[:TAGS])
+                values = [(search.id, at, *row) for at, each in tags for row in rows(at, each)]
+                insert_rows(session, model, values)
+        return search.id
+
+    def _query(self, at: int, each: Sample) -> Rows:
+        yield (str(at), each.peptide, None)
 
     def _spectrum(self, at: int, each: Sample) -> Rows:
         title = f"controllerType=0 controllerNumber=1 scan={at + 1}"

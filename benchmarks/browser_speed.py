@@ -29,7 +29,7 @@ from audens.pipeline.requests import SequencingRequest, Workflow
 from audens.store.browse.runs import job_analyses, require_job
 from audens.store.connection import Store
 from audens.store.jobs import ACTIVE, request_cancel
-from benchmarks.browser_data import Filler
+from benchmarks.browser_data import TAGS, Filler
 from benchmarks.common import print_table
 
 _RUNS = 50
@@ -42,11 +42,13 @@ Timings = dict[str, list[float]]
 def _pages(ids: dict[str, int], size: int, peptide: str, chance: random.Random) -> dict[str, str]:
     """One address of each kind, with new values each time where it takes any."""
     run, proteins = f"/runs/{ids['run']}", f"/searches/{ids['search']}/proteins"
+    peptides = f"/searches/{ids['search']}/peptides"
     last, bound = -(-size // 50), f"{chance.uniform(0.2, 0.9):.3f}"
     spectrum = f"{run}/spectra/{chance.randrange(size)}"
     return {
         "runs": "/",
         "run": run,
+        "run's spectra": f"{run}/spectra",
         "run, last page": f"{run}?page={last}",
         "run, sorted, any page": f"{run}?sort=-confidence&page={chance.randint(1, last)}",
         "run, sorted by call, last page": f"{run}?sort=call&page={last}",
@@ -57,7 +59,18 @@ def _pages(ids: dict[str, int], size: int, peptide: str, chance: random.Random) 
         "run, by title": f"{run}?q=scan%3D{chance.randrange(size)}",
         "spectrum": spectrum,
         "spectrum in a sorted list, mirrored": f"{spectrum}?sort=-confidence&mirror={peptide}",
+        "spectrum against another": f"{spectrum}?against_run=1&against={chance.randrange(10)}",
+        "spectrum, zoomed": f"{spectrum}/drawing?zoom=300-{chance.randint(400, 900)}",
         "proteins": f"{proteins}?page={chance.randint(1, 5)}",
+        "proteins, sorted and filtered": f"{proteins}?sort=-coverage&q=PROT{chance.randrange(50)}",
+        "peptides": f"{peptides}?max_q_value=0.01&page={chance.randint(1, 5)}",
+        "peptides, sorted and filtered": f"{peptides}?sort=-spectra&q={peptide[:3]}",
+        "spectra of a peptide": f"{run}/spectra?hit={peptide}",
+        "two runs compared": f"/diff?run=1,{ids['run']}&show=shared",
+        "five runs compared, proteins": f"/diff?run=1,2,3,4,{ids['run']}&table=proteins",
+        "500 tags": f"/searches/{ids['tags']}?sort=evalue",
+        "a tag's alignments": f"/searches/{ids['tags']}/tags/{chance.randrange(TAGS)}",
+        "databases": "/databases",
         "protein": f"{proteins}/{int(100 * chance.random() ** 2)}",
         "cross-check": f"/comparisons/{ids['comparison']}",
         "find a peptide": f"/find?q={peptide[1:7]}",
@@ -118,7 +131,7 @@ def measure(location: str, size: int) -> dict[str, Timings]:
     filler = Filler(store)
     for number in range(1, _RUNS):
         filler.add_run(f"small-{number}", max(size // 100, 10))
-    ids = filler.add_run("large", size)
+    ids = filler.add_run("large", size) | {"tags": filler.add_tag_search()}
     store.refresh_statistics()  # as a job does when it finishes a large analysis
 
     def rounds() -> list[dict[str, str]]:

@@ -4,6 +4,8 @@ import random
 from dataclasses import dataclass
 from pathlib import Path
 
+from sqlalchemy import case, delete, update
+
 from audens.chemistry.masses import STANDARD_LETTERS
 from audens.formats.writing import mgf_entry, write_table
 from audens.pipeline.job import Job
@@ -11,8 +13,10 @@ from audens.pipeline.requests import SearchRequest, SequencingRequest, Workflow
 from audens.pipeline.workflow import run_workflow
 from audens.spectra.spectrum import Spectrum
 from audens.store.analyses import run_analyses
+from audens.store.browse.overview import OverviewColumn, refresh_overview
 from audens.store.connection import Store
-from audens.store.models import Kind
+from audens.store.models import Analysis, HitRow, Kind, ProteinGroupRow
+from audens.store.variant_models import ModificationRow, VariantRow, VariantSpectrum
 from tests.support import ladder
 
 # Whatever a user or a file can name holds this, and it must stay text everywhere.
@@ -46,12 +50,12 @@ class Inputs:
     identifications: Path
 
 
-def write_inputs(folder):
+def write_inputs(folder, planned=SPECTRA):
     """The files of the run."""
     names = ("serum.mgf", "proteins.fasta", "calls.tsv", "identifications.tsv")
     inputs = Inputs(*(folder / name for name in names))
     spectra, calls, identifications = [], [], []
-    for index, (peptide, call, confidence, identification) in enumerate(SPECTRA):
+    for index, (peptide, call, confidence, identification) in enumerate(planned):
         scan, charge = FIRST_SCAN + index, 3 if len(peptide) > 14 else 2
         title = f"=well {index} {MARKUP}"
         spectra.append(ladder(peptide, charge, scan=scan, title=title, retention_s=60.0 * index))
@@ -60,7 +64,9 @@ def write_inputs(folder):
             calls.append((index, scan, 1, call, call, 10 * confidence, confidence, residues))
         if identification:
             identifications.append((scan, identification, 0.001, f"ALBU{MARKUP}"))
-    spectra.append(Spectrum.from_peaks([], [], 500.0, scan=FIRST_SCAN + SKIPPED, title="empty"))
+    spectra.append(
+        Spectrum.from_peaks([], [], 500.0, scan=FIRST_SCAN + len(planned), title="empty")
+    )
     inputs.spectra.write_text("".join(map(mgf_entry, spectra)))
 
     header = "index scan rank peptide multi_sequence score confidence residue_confidence"
@@ -127,3 +133,49 @@ def shared_run(new_database, tmp_path_factory):
         inputs = write_inputs(tmp_path_factory.mktemp("inputs"))
         _shared[new_database] = store_run(Store(new_database()), inputs)
     return _shared[new_database]
+
+
+# Against SPECTRA: it has the first peptide twice, lacks most others, and has one of its own.
+PLASMA = [
+    (peptide, peptide, 0.99, peptide)
+    for peptide in ("LVNEVTEFAK", "LVNEVTEFAK", "KVPQVSTPTLVEVSR", "DLGEENFK")
+]
+
+
+def _settle(run, variant_spectra):
+    """Give a search q-values and a variant that do not depend on how so few hits are judged."""
+    of_search = {"analysis_id": run.search}
+    q_value = case((HitRow.protein == 0, 0.001), else_=0.5)
+    group_q_value = case((ProteinGroupRow.protein == 0, 0.001), else_=0.5)
+    with run.store.write() as session:
+        session.execute(update(HitRow).filter_by(**of_search).values(q_value=q_value))
+        session.execute(
+            update(ProteinGroupRow).filter_by(**of_search).values(q_value=group_q_value)
+        )
+        for model in (OverviewColumn, VariantRow, VariantSpectrum, ModificationRow):
+            session.execute(delete(model).filter_by(**of_search))
+        search = session.get(Analysis, run.search)
+        search.summary = search.summary | {"variants": int(bool(variant_spectra))}
+        if variant_spectra:
+            site = {"protein": 0, "position": 108, "first_position": 108, "last_position": 108}
+            change = {"database": "F", "found": "Y", "probability": 0.999, "q_value": 0.001}
+            evidence = {"spectra_for": variant_spectra, "spectra_against": 0, "deciding_peaks": ""}
+            others = {"rank": 1, "places": "[[0, 108]]", "alternative": ""}
+            session.add(VariantRow(**of_search, **site, **change, **evidence, **others))
+    refresh_overview(run.store, run.run)
+    return run
+
+
+def store_pair(store, folder):
+    """Two runs in one database. All their hits in albumin, and no others, pass 1% FDR."""
+    (folder / "plasma").mkdir()
+    serum = store_run(store, write_inputs(folder))
+    plasma = store_run(store, write_inputs(folder / "plasma", PLASMA), name="Plasma")
+    return _settle(serum, variant_spectra=1), _settle(plasma, variant_spectra=0)
+
+
+def shared_pair(new_database, tmp_path_factory):
+    """One pair for each database engine, for the tests that leave it as it is."""
+    if (key := (new_database, "pair")) not in _shared:
+        _shared[key] = store_pair(Store(new_database()), tmp_path_factory.mktemp("pair"))
+    return _shared[key]

@@ -22,7 +22,8 @@ _LARGEST_INTEGER = 999_999_999
 _LAST_PAGE = _LARGEST_INTEGER // MAX_PER_PAGE
 _OF_A_LIST = (
     *("q", "show", "verdict", "file", "charge", "hit"),
-    *("sort", "per_page", "columns", "annotate"),
+    *("sort", "per_page", "columns"),
+    *("annotate", "scale", "tracks", "ions", "errors"),
 )
 _LISTS = ("run", "columns", "tracks", "ions")
 
@@ -168,13 +169,15 @@ def sort() -> str:
     return query().text("sort") or "position"
 
 
+def is_list_argument(name: str) -> bool:
+    """Whether it says which spectra are listed, in what order, or how their figures look."""
+    return name in (*_OF_A_LIST, *CHOOSABLE) or name.startswith(("min_", "max_"))
+
+
 def list_arguments() -> dict[str, str]:
-    """The part of the query string that says which spectra are listed, and how."""
-    return {
-        key: value
-        for key, value in query_arguments().items()
-        if value and (key in (*_OF_A_LIST, *CHOOSABLE) or key.startswith(("min_", "max_")))
-    }
+    """The part of the query string that goes along from a list to its spectra, and back."""
+    arguments = query_arguments().items()
+    return {name: value for name, value in arguments if value and is_list_argument(name)}
 
 
 def asks_for_list() -> bool:

@@ -10,16 +10,19 @@ from typing import Any
 from urllib.parse import urlencode
 
 from flask import Flask, request
+from jinja2 import Environment
 from markupsafe import Markup, escape
 
 from audens.chemistry.modifications import Modification
 from audens.chemistry.peptide import Residue, total_shift
 from audens.chemistry.tags import Choice, parse_tag
 from audens.errors import TagError
+from audens.store.models import Job
 from audens.version import __version__
 from webui.alignments import BLOCK_STYLES, differing, explain_block, mutations
 from webui.parameters import query_arguments
 from webui.site import site
+from webui.uploads import without_server_folders
 
 DOUBTFUL_BELOW = 0.5
 
@@ -90,6 +93,14 @@ def when(moment: datetime) -> str:
     return f"{moment:%Y-%m-%d %H:%M} UTC"
 
 
+def progress_text(job: Job) -> str:
+    """Where a job at work stands."""
+    if job.cancel_requested:
+        return "Stopping after this batch"
+    amount = f"{job.done:,} of {job.total:,}" if job.total else f"{job.done:,}" if job.done else ""
+    return ": ".join(filter(None, (job.stage or "Starting", amount)))
+
+
 def short_shift(residue: Residue) -> str:
     """`+57` for a modified residue, `258.1` for a gap, nothing for a plain residue."""
     if residue.is_gap:
@@ -136,7 +147,7 @@ def spectrum_name(line: Mapping[str, Any]) -> str:
 
 @lru_cache(maxsize=4096, typed=True)
 def _argument(name: str, value: object) -> str:
-    return urlencode({name: value})
+    return urlencode({name: value}, safe=",")
 
 
 def with_query(url: str, arguments: Mapping[str, Any] | None = None, **changes: Any) -> str:
@@ -152,10 +163,10 @@ def here(**changes: Any) -> str:
     return with_query(request.script_root + request.path, arguments)
 
 
-def install_template_helpers(app: Flask) -> None:
-    """Make this module known to the templates."""
-    app.jinja_env.add_extension("jinja2.ext.do")
-    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+def install_filters(environment: Environment) -> None:
+    """What a template may use without a request, as the report does."""
+    environment.add_extension("jinja2.ext.do")
+    environment.trim_blocks = environment.lstrip_blocks = True
     filters: list[Callable[..., Any]] = [fixed, significant, percent, counted, when]
     filters += [
         figure_name,
@@ -165,16 +176,19 @@ def install_template_helpers(app: Flask) -> None:
         explain_block,
         mutations,
         differing,
+        progress_text,
+        without_server_folders,
     ]
-    for each in filters:
-        app.add_template_filter(each)
-    app.add_template_filter(peptide_markup, "peptide")
+    environment.filters.update({each.__name__: each for each in filters}, peptide=peptide_markup)
+    environment.globals.update(version=__version__, VERDICTS=VERDICT_MEANINGS, BLOCKS=BLOCK_STYLES)
+
+
+def install_template_helpers(app: Flask) -> None:
+    """Make this module known to the pages' templates."""
+    install_filters(app.jinja_env)
     app.jinja_env.globals.update(
         request=request,  # for imported macros, which see no context
         here=here,
         query_arguments=query_arguments,
         site=site,
-        version=__version__,
-        VERDICTS=VERDICT_MEANINGS,
-        BLOCKS=BLOCK_STYLES,
     )

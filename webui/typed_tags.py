@@ -92,7 +92,9 @@ def _kept(fasta: Path) -> str:
     return str(keep_uploaded_fasta(fasta))
 
 
-def search_request(values: Values, fasta: list[Path]) -> SearchRequest | None:
+def search_request(
+    values: Values, fasta: list[Path], most_hits: int = MAX_HITS
+) -> SearchRequest | None:
     """From `database`, `mode`, `tolerance` and `top`; an uploaded FASTA comes before `database`."""
     database_id = values.integer("database", 1)
     if database_id and not get_database(store(), database_id):
@@ -103,7 +105,7 @@ def search_request(values: Values, fasta: list[Path]) -> SearchRequest | None:
     return SearchRequest(
         mode=values.choice("mode", MODES) or SearchRequest.mode,
         tolerance=str(Tolerance.parse(tolerance)) if tolerance else None,
-        top=values.integer("top", 1, MAX_HITS) or SearchRequest.top,
+        top=values.integer("top", 1, most_hits) or SearchRequest.top,
         sequencing=values.text("sequencing") or None,
         database_id=None if fasta else database_id,
         fasta=_kept(fasta[0]) if fasta else None,

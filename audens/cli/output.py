@@ -42,24 +42,32 @@ def format_of(path: Path | None) -> str:
 
 
 @contextmanager
+def appearing_whole(path: Path) -> Iterator[Path]:
+    """Where to write a file so that it appears only once it is whole."""
+    if path.is_symlink() or (path.exists() and not path.is_file()):
+        yield path
+        return
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+@contextmanager
 def writing(path: Path | None) -> Iterator[TextIO]:
     """Standard output, or a file that appears only once it is whole; `.gz` compresses."""
     if path is None:
         yield sys.stdout
         return
-    is_special = path.is_symlink() or (path.exists() and not path.is_file())
-    partial = path if is_special else path.with_name(f".{path.name}.partial")
-    try:
+    with appearing_whole(path) as partial:
         if path.suffix == ".gz":
             with gzip.open(partial, "wt", encoding="utf-8", newline="") as handle:
                 yield handle
         else:
             with partial.open("w", encoding="utf-8", newline="") as handle:
                 yield handle
-        partial.replace(path)
-    finally:
-        if not is_special:
-            partial.unlink(missing_ok=True)
 
 
 def save(store: Store, selection: Selection, path: Path | None) -> None:

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 
 import click
 
@@ -50,4 +54,94 @@ def diff(runs: tuple[str, ...], table: str, max_q: float, out: Path | None) -> N
         click.echo("Warning: these runs were searched in different databases.", err=True)
 
 
-COMMANDS = (diff,)
+def _url_arguments(texts: tuple[str, ...]) -> dict[str, str]:
+    """Of `NAME=VALUE`s, query strings or whole URLs."""
+    arguments = {}
+    for text in texts:
+        is_url = text.startswith(("http://", "https://", "/", "?"))
+        if not is_url and "=" not in text:
+            raise click.BadParameter(f"{text!r} is not NAME=VALUE", param_hint="--where")
+        arguments |= parse_qsl(urlsplit(text).query if is_url else text.replace("+", "%2B"))
+    return arguments
+
+
+@click.command()
+@click.option("--run", metavar="RUN", required=True, help="The run.")
+@click.option(
+    "--where",
+    metavar="NAME=VALUE",
+    multiple=True,
+    help="A filter or option as in the browser's URL, such as max_q_value=0.01; or the whole URL.",
+)
+@click.option(
+    "--format",
+    "extension",
+    type=click.Choice(["svg", "png"], case_sensitive=False),
+    default="svg",
+    show_default=True,
+)
+@click.option("--limit", type=click.IntRange(1), help="Only the first so many of the list.")
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    required=True,
+    help="A folder, which is made if need be, or a .zip file.",
+)
+@db_option
+def figures(run: str, where: tuple[str, ...], extension: str, limit: int | None, out: Path) -> None:
+    """Draw the annotated spectra of a filtered list, each with its legend."""
+    from audens.cli.progress import open_store
+    from audens.store.runs import find_run
+    from webui.figures import FigureList, zipped
+
+    store = open_store()
+    listed = FigureList.of(store, find_run(store, run).id, _url_arguments(where))
+    listed = replace(listed, positions=listed.positions[:limit])
+    count = len(listed.positions)
+    with click.progressbar(listed.files(extension), count, "Drawing", file=sys.stderr) as files:
+        if out.suffix.lower() == ".zip":
+            _write_whole(out, zipped(files))
+        else:
+            out.mkdir(parents=True, exist_ok=True)
+            for name, content in files:
+                _write_whole(out / name, [content])
+    click.echo(f"Wrote {count:,} to {out}.", err=True)
+
+
+def _write_whole(path: Path, pieces: Iterable[bytes]) -> None:
+    from audens.cli.output import appearing_whole
+
+    with appearing_whole(path) as partial, partial.open("wb") as handle:
+        handle.writelines(pieces)
+
+
+@click.command(cls=given.WritingCommand)
+@click.option("--run", metavar="RUN", required=True, help="The run.")
+@click.option(
+    "--analysis",
+    metavar="ID_OR_NAME",
+    help="The search, or sequencing, to report.  [default: what the run's page shows]",
+)
+@out_option("--out", "The HTML file to write.  [default: standard output]")
+@db_option
+def report(run: str, analysis: str | None, out: Path | None) -> None:
+    """Write a run as one HTML file with summary, methods and tables."""
+    from audens.cli.output import writing
+    from audens.cli.progress import open_store
+    from audens.store.analyses import choose_analysis
+    from audens.store.browse.selection import select_analyses
+    from audens.store.models import Kind
+    from audens.store.runs import find_run
+    from webui.report import report_html
+
+    store, wanted = open_store(), {}
+    run_id = find_run(store, run).id
+    if analysis:
+        chosen = choose_analysis(store, run_id, Kind.SEARCH, Kind.SEQUENCING, wanted=analysis)
+        wanted[chosen.kind] = chosen.id
+    html = report_html(store, select_analyses(store, run_id, wanted))
+    with writing(out) as handle:
+        handle.write(html)
+
+
+COMMANDS = (diff, figures, report)

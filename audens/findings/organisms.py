@@ -11,7 +11,7 @@ _NAMED = (
     re.compile(r"\bOS=(.+?)(?= [A-Z]{2}=|$)"),  # UniProt
     re.compile(r"\bTax=(.+?)(?= TaxID=| RepID=|$)"),  # UniRef
     re.compile(r"\[organism=([^\]]+)\]"),  # NCBI Datasets
-    re.compile(r"\[((?:\[\w+\]|[A-Z][a-z]+)[^\[\]=]*)\]\s*$"),  # NCBI
+    re.compile(r"\[((?:\[\w+\]|[A-Z][a-z]+(?=[ \]]))[^\[\]=]*)\]\s*$"),  # NCBI
 )
 # The end of a UniProt entry's name, as in sp|P02768|ALBU_HUMAN; not that of NP_000468.
 _MNEMONIC = re.compile(r"(?:^|\|)[A-Z0-9]{1,10}_([A-Z][A-Z0-9]{2,4})\|?$")

@@ -14,6 +14,7 @@ from audens.pipeline.job import Job
 from audens.pipeline.requests import Workflow
 from audens.pipeline.upload_folders import working_on
 from audens.store.connection import Store
+from audens.store.job_plans import save_plan
 from audens.store.jobs import create_job
 
 
@@ -22,6 +23,7 @@ def start_job(
 ) -> int:
     """Start the workflow and return its job's number. The `uploads` folder goes when it ends."""
     job_id = create_job(store, description, workflow.run_id)
+    save_plan(store, job_id, workflow.to_json())
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__, str(job_id), *([str(uploads)] if uploads else [])],
         stdin=subprocess.PIPE,
@@ -43,9 +45,14 @@ def _work(job_id: str, uploads: str | None = None) -> None:
         suppress(AudensError),
         Job(Store(), "", queued_as=int(job_id)) as job,
     ):
+        from audens.pipeline.tag_files import search_tag_file
         from audens.pipeline.workflow import run_workflow
 
-        run_workflow(job, Workflow.from_json(sys.stdin.read()))
+        workflow = Workflow.from_json(sys.stdin.read())
+        if workflow.tags:
+            search_tag_file(job, workflow)
+        else:
+            run_workflow(job, workflow)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -16,8 +17,10 @@ from audens.formats.source import Warn, ignore
 from audens.pipeline.checksums import checksum
 from audens.pipeline.job import Job
 from audens.pipeline.requests import SearchRequest
+from audens.store.connection import Store
 from audens.store.databases import MISREAD, get_database, register_database, set_aside_if_misread
 from audens.store.models import ProteinDatabase
+from audens.store.removals import delete_database
 from audens.tagsearch.index.proteins import Progress, ProteinIndex, open_index
 
 
@@ -74,3 +77,18 @@ def keep_uploaded_fasta(upload: Path) -> Path:
     kept.parent.mkdir(parents=True, exist_ok=True)
     shutil.move(upload, kept)
     return kept
+
+
+def is_uploaded(database: ProteinDatabase) -> bool:
+    """Whether its file is Audens' own copy, and not one of the user's."""
+    return Path(database.path).parent.parent == (data_folder() / "fasta").absolute()
+
+
+def forget_database(store: Store, database: ProteinDatabase, use_count: int) -> None:
+    """Delete it with its `use_count` analyses, its index and, if it was uploaded, its file."""
+    delete_database(store, database.id, use_count)
+    for index in cache_folder().glob(f"{database.sha256}*.index"):
+        with suppress(OSError):  # Windows refuses while it is open
+            index.unlink()
+    if is_uploaded(database):
+        shutil.rmtree(Path(database.path).parent, ignore_errors=True)

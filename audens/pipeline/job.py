@@ -10,9 +10,11 @@ from types import TracebackType
 
 from audens.compiling.side_by_side import SideBySide
 from audens.errors import AudensError
+from audens.pipeline.requests import Workflow
 from audens.pipeline.workers import Workers, all_cores
 from audens.store import analyses
 from audens.store.connection import Store, StoreError, storable
+from audens.store.job_plans import clear_plan, save_plan
 from audens.store.jobs import create_job, update_job
 from audens.store.liveness import holding
 from audens.store.models import Analysis, State
@@ -49,6 +51,7 @@ class Job:
         self.observer, self.workers = observer or Observer(), workers or Workers()
         self.id = queued_as
         self.notes: list[str] = []
+        self._plan = ""
         self.kernels = SideBySide(
             processes=1 if self.workers.scheduler else self.workers.threads or all_cores(),
             announce=partial(self.note, "Compiling for this machine: a minute or two, once."),
@@ -73,7 +76,15 @@ class Job:
         if self.id is None:
             self.id = create_job(self.store, self.description)
             self._come_alive(self.id)
+            if self._plan:
+                save_plan(self.store, self.id, self._plan)
         return self.id
+
+    def plan_ahead(self, rest: Workflow) -> None:
+        """Keep what is left to do, so that the browser can resume it."""
+        self._plan = rest.to_json()
+        if self.id is not None:
+            save_plan(self.store, self.id, self._plan)
 
     def claim(self, wanted: Analysis) -> Analysis:
         """Begin or resume an analysis, or get the finished one that is the same in all else."""
@@ -130,6 +141,7 @@ class Job:
                 return
             if error is None:
                 update_job(self.store, self.id, state=State.FINISHED)
+                clear_plan(self.store, self.id)
                 return
             # If the database is what failed, the dropped lock says "interrupted" instead.
             with suppress(StoreError):

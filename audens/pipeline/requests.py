@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from audens.chemistry.modifications import Modifications
 from audens.errors import AudensError
 
 MAX_TOP = 1000
+
+
+def _absolute(path: str) -> str:
+    return str(Path(path).absolute())
 
 
 def checked_top(top: int) -> int:
@@ -64,8 +69,16 @@ class SearchRequest:
 
 
 @dataclass(frozen=True)
+class TagFile:
+    """A file of tags, whole."""
+
+    name: str
+    content: str  # Base64
+
+
+@dataclass(frozen=True)
 class Workflow:
-    """The steps of one job: on new `spectra`, or on the stored run `run_id`."""
+    """The steps of one job: on new `spectra`, on the stored run `run_id`, or on `tags`."""
 
     spectra: list[str] = field(default_factory=list)
     name: str | None = None
@@ -75,16 +88,32 @@ class Workflow:
     results: list[str] = field(default_factory=list)  # other tools' calls or identifications
     search: SearchRequest | None = None
     compare: bool = False  # cross-check the newest sequencing, if there are identifications
+    tags: TagFile | None = None
+
+    def anchored(self) -> Workflow:
+        """With absolute paths, for a process that starts in another folder."""
+        sequencing, search = self.sequencing, self.search
+        if sequencing and sequencing.paired_with:
+            sequencing = replace(sequencing, paired_with=_absolute(sequencing.paired_with))
+        if search and search.fasta:
+            search = replace(search, fasta=_absolute(search.fasta))
+        spectra, results = list(map(_absolute, self.spectra)), list(map(_absolute, self.results))
+        return replace(self, spectra=spectra, results=results, sequencing=sequencing, search=search)
 
     def to_json(self) -> str:
         """For a job in another process."""
-        return json.dumps(asdict(self))
+        return json.dumps(asdict(self), default=str)
 
     @classmethod
     def from_json(cls, text: str) -> Workflow:
         """The inverse of `to_json`."""
         values = json.loads(text)
-        parts = {"chemistry": Chemistry, "sequencing": SequencingRequest, "search": SearchRequest}
+        parts = {
+            "chemistry": Chemistry,
+            "sequencing": SequencingRequest,
+            "search": SearchRequest,
+            "tags": TagFile,
+        }
         for name, part in parts.items():
             values[name] = values[name] and part(**values[name])
         return cls(**values)

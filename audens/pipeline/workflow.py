@@ -56,14 +56,18 @@ def run_workflow(job: Job, workflow: Workflow) -> Outcome:
     for_sequencing, for_search = _warm_ups(workflow)
     job.kernels.will_need([*for_sequencing, *for_search])
     _check(workflow)
+    job.plan_ahead(rest := workflow.anchored())
     spectra = [(path, checksum(path)) for path in map(Path, workflow.spectra)]
     results = [Results.read(Path(path)) for path in workflow.results]
     index = workflow.search and prepare_index(job, workflow.search)
     outcome = Outcome(workflow.run_id or read_run(job, spectra, workflow.name).id)
+    job.plan_ahead(rest := replace(rest, spectra=[], run_id=outcome.run_id))
     for each in results:
         imported = import_into_run(job, each, outcome.run_id)
         if imported.kind == Kind.SEQUENCING:
             outcome.sequencing = imported
+    if results:
+        job.plan_ahead(replace(rest, results=[]))
     if workflow.sequencing:
         job.kernels.wait_for(for_sequencing)
         outcome.sequencing = sequencing.sequence_run(

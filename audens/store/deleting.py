@@ -28,6 +28,15 @@ def remove_rows_of_run(store: Store, run_id: int) -> None:
         _delete_from_file(store, run_id)
         return
     _delete_at_once(store, run_id)
+    give_room_back(store)
+
+
+def give_room_back(store: Store) -> None:
+    """After rows were deleted."""
+    if store.is_sqlite:
+        with suppress(StoreError):  # the rows are gone, and later ones will use their room
+            _shrink(store)
+        return
     with store.translated_errors(), store.engine.connect() as connection:
         connection.execution_options(isolation_level="AUTOCOMMIT")
         connection.exec_driver_sql(f"VACUUM (SKIP_LOCKED) {', '.join(metadata.tables)}")
@@ -40,8 +49,7 @@ def _delete_from_file(store: Store, run_id: int) -> None:
         _delete_at_once(store, run_id)
     except DiskFull:
         _delete_piecewise(store, run_id)
-    with suppress(StoreError):  # the run is gone, and later runs will use its room
-        _shrink(store)
+    give_room_back(store)
 
 
 def _delete_at_once(store: Store, run_id: int) -> None:

@@ -5,13 +5,18 @@ import pytest
 from jinja2 import FileSystemBytecodeCache
 
 from audens.store.jobs import ACTIVE, get_job
-from tests.browsing import shared_run, store_run, write_inputs
+from tests.browsing import shared_pair, shared_run, store_run, write_inputs
 from webui import create_app
 
 
 @pytest.fixture
 def stored(new_database, tmp_path_factory):
     return shared_run(new_database, tmp_path_factory)
+
+
+@pytest.fixture
+def pair(new_database, tmp_path_factory):
+    return shared_pair(new_database, tmp_path_factory)
 
 
 @pytest.fixture

@@ -3,8 +3,12 @@ import re
 import pytest
 
 ODD_VALUES = ("-1", "9" * 9, "9" * 30, "nan", "²", "é\0'\"%_\\[", "A" * 3000)
-RUN_PARAMETERS = "page per_page q sort show verdict file charge min_evalue max_x search comparison"
+RUN_PARAMETERS = (
+    "page per_page q sort show verdict file charge min_evalue max_x search comparison "
+    "hit columns download"
+)
 SPECTRUM_PARAMETERS = "peptide mirror tolerance engine sort sequencing per_page"
+FIGURE_PARAMETERS = "zoom scale tracks ions errors width annotate against against_run against_scan"
 
 
 def test_no_value_of_a_parameter_breaks_a_page(client, stored):
@@ -14,7 +18,11 @@ def test_no_value_of_a_parameter_breaks_a_page(client, stored):
         stored.url: RUN_PARAMETERS,
         f"{stored.url}/spectra.tsv": "sort q",
         f"{stored.url}/spectra/0": SPECTRUM_PARAMETERS,
-        f"/searches/{stored.search}/proteins": "q max_q_value page",
+        f"{stored.url}/spectra/0.svg": FIGURE_PARAMETERS,
+        f"{stored.url}/figures.zip": "format engine",
+        f"/searches/{stored.search}/proteins": "q max_q_value page sort",
+        f"/searches/{stored.search}/peptides": "q max_q_value show min_spectra download",
+        "/diff": "run",
         f"/searches/{stored.search}/proteins/0": "max_evalue",
         f"/comparisons/{stored.comparison}": "verdict",
         "/sign-in": "next",

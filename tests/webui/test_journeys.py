@@ -1,18 +1,22 @@
 """What users do, in real Chromium against a real server. Any console error fails a test."""
 
+import io
 import os
 import re
 import shutil
 import threading
+import zipfile
 from itertools import combinations
 from pathlib import Path
+from urllib.parse import urljoin
 from xml.etree import ElementTree
 
 import pytest
 import waitress
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browsing import CONFLICT, ISOBARIC, RUN_NAME
+from audens.store.connection import Store
+from tests.browsing import ALBUMIN, CONFLICT, ISOBARIC, RUN_NAME, store_pair
 from webui import create_app
 
 # A first job or search may have to compile its kernels.
@@ -150,15 +154,114 @@ def test_upload_watch_the_job_and_open_a_conflict(visit, store, inputs):
     expect(page.locator(".peak-label[fill='#c62828']").get_by_text("★").first).to_be_visible()
 
 
-def test_a_narrow_screen_neither_overflows_nor_piles_up_labels(visit, stored):
-    page = visit(stored.store)
+def saved(page, name):
+    """The content of the file behind a link."""
+    with page.expect_download() as download:
+        page.get_by_role("link", name=name, exact=True).click()
+    return Path(download.value.path()).read_bytes()
+
+
+@pytest.fixture
+def two_runs(tmp_path):
+    return store_pair(Store(tmp_path / "two.sqlite"), tmp_path)[0]
+
+
+def test_what_is_in_my_sample(visit, two_runs):
+    page = visit(two_runs.store)
+    page.get_by_role("link", name=RUN_NAME).click()
+    expect(page.locator("#counts strong")).to_have_text([*"946611"])
+    expect(page.locator("#top-proteins tbody tr").first).to_contain_text("Albumin")
+    expect(page.get_by_role("img", name="Identifications over retention time")).to_be_visible()
+    page.locator("#counts").get_by_role("link", name="peptides").press("Enter")
+    page.get_by_label("show").select_option("mutated")
+    page.get_by_role("button", name="Filter").click()
+    expect(page.locator("#peptides tbody tr")).to_have_count(1)
+    page.get_by_role("link", name="HPYFYAPELLYFAK").click()
+    expect(peak_label(page, "y5")).to_be_visible()
+
+
+def test_how_do_these_runs_differ(visit, two_runs):
+    page = visit(two_runs.store)
+    for box in page.get_by_role("checkbox").all():
+        assert not page.locator("main form").last.evaluate("form => form.checkValidity()")
+        box.press("Space")
+    page.get_by_role("button", name="Compare the ticked runs").click()
+    page.wait_for_url("**/diff?run=2,1")
+    page.get_by_role("link", name="Variants").click()
+    expect(page.locator("#variants tbody td")).to_contain_text(["108", "F", "Y"])
+    page.get_by_role("link", name="Peptides", exact=True).click()
+    page.get_by_role("link", name="2 in every run").click()
+    expect(page.locator("#peptides tbody tr")).to_have_count(2)
+    page.get_by_role("link", name="mirror").first.click()
+    expect(page.locator("#similarity")).to_contain_text("cosine 1.00")
+    page.get_by_label("Scan or index").fill("102")
+    page.keyboard.press("Enter")
+    expect(page.locator("#similarity")).to_contain_text("scan 102: cosine 0.")
+    expect(page.locator(".plot [data-residue^=bottom]")).to_have_count(len("YLYELAR"))
+
+
+def test_give_me_this_for_my_paper(visit, two_runs, tmp_path):
+    page = visit(two_runs.store, f"{two_runs.url}/spectra?min_confidence=0.96")
+    page.get_by_text("Columns", exact=True).click()
+    page.get_by_label("Title", exact=True).check()
+    page.get_by_role("button", name="Show these columns").click()
+    expect(page.locator("#spectra tbody tr")).to_contain_text(["well 0", "well 2"])
+    assert saved(page, "spectra as CSV").count(b"\n") == 3
+
+    page.get_by_role("link", name="scan 101").click()
+    page.get_by_text("Tracks and ions").click()
+    page.get_by_label("b", exact=True).uncheck()
+    page.get_by_label("ppm").check()
+    page.get_by_role("button", name="Zoom in").click()
+    page.wait_for_url("**zoom=*")
+    expect(peak_label(page, "y1")).to_have_count(0)
+    zoomed = page.locator(".plot").get_attribute("data-range")
+    page.reload()
+    expect(page.locator(".plot")).to_have_attribute("data-range", zoomed)
+    words = set(ElementTree.fromstring(saved(page, "SVG")).itertext())
+    assert {"y ions", "error, ppm"} <= words and "b ions" not in words
+    assert saved(page, "PNG").startswith(b"\x89PNG")
+
+    page.get_by_role("link", name=RUN_NAME).click()
+    archive = zipfile.ZipFile(io.BytesIO(saved(page, "figures as SVG")))
+    assert [b"error, ppm" in archive.read(name) for name in archive.namelist()] == [True, True]
+    (tmp_path / "report.html").write_bytes(saved(page, "Download the report"))
+    page.context.set_offline(True)
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator("#methods")).to_contain_text("homology mode")
+    expect(page.locator("#counts")).to_have_css("display", "grid")
+
+
+def test_search_my_list(visit, two_runs, tmp_path):
+    tags = [ALBUMIN[at : at + 12] for at in range(0, 100, 10)] + ["HPYFYAPELLYFAK"]
+    (tmp_path / "mine.txt").write_text("\n".join(tags))
+    page = visit(two_runs.store, "/searches")
+    page.locator("[name=tag_file]").set_input_files(tmp_path / "mine.txt")
+    page.get_by_role("button", name="Search", exact=True).click()
+    page.get_by_role("link", name="Open the hits").click(timeout=PATIENCE_MS)
+    expect(page.locator("#tags tbody tr")).to_have_count(len(tags))
+    page.get_by_role("link", name="From", exact=True).click()
+    page.get_by_role("link", name="From").click()
+    expect(page.locator("#tags tbody tr").first).to_contain_text("F108Y")
+    page.get_by_role("link", name="alignment").first.press("Enter")
+    expect(page.locator("#tags .opened")).to_contain_text("Y where the database has F")
+    page.keyboard.press("Enter")
+    expect(page.locator("#tags .opened")).to_have_count(0)
+
+
+def test_a_narrow_screen_neither_overflows_nor_piles_up_labels(visit, two_runs):
+    page = visit(two_runs.store, f"{two_runs.url}/spectra")
+    page.set_viewport_size({"width": 1440, "height": 800})
+    assert page.locator(".scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
     page.set_viewport_size({"width": 380, "height": 800})
-    paths = ["", "searches", "runs/new", f"searches/{stored.search}/proteins/0"]
-    paths += [f"comparisons/{stored.comparison}", stored.url[1:]]
-    paths += [f"{stored.url[1:]}/spectra/{CONFLICT}?mirror=compared"]
-    for url in [page.url + path for path in paths]:
+    paths = ["/", "/searches", "/runs/new", "/databases", "/diff?run=1,2", two_runs.url]
+    paths += [f"/searches/{two_runs.search}/{end}" for end in ("peptides", "proteins/0")]
+    paths += [f"/comparisons/{two_runs.comparison}", f"{two_runs.url}/spectra"]
+    paths += [f"{two_runs.url}/spectra/{CONFLICT}?mirror=compared"]
+    for url in [urljoin(page.url, path) for path in paths]:
         page.goto(url)
         assert page.evaluate("document.documentElement.scrollWidth") <= 380, url
+    expect(page.locator(".drawing svg")).to_have_attribute("width", re.compile(r"^3\d\d$"))
     boxes = [label.bounding_box() for label in page.locator(".peak-label").all()]
     assert len(boxes) > 8
     for one, other in combinations(boxes, 2):

@@ -1,10 +1,8 @@
 import csv
 import io
-import json
 import re
 
 import pytest
-from lxml import html
 from sqlalchemy import update
 
 from audens.formats.readers import read_spectra
@@ -15,20 +13,7 @@ from audens.store.connection import Store
 from audens.store.models import Analysis, State
 from audens.store.runs import get_run
 from tests.browsing import CONFLICT, MARKUP, MUTATED, RUN_NAME, SKIPPED
-
-
-def page(client, url, status=200):
-    response = client.get(url)
-    assert response.status_code == status, url
-    return html.fromstring(response.text)
-
-
-def texts(tree, path):
-    return [" ".join(each.text_content().split()) for each in tree.xpath(path)]
-
-
-def figure(tree):
-    return json.loads(tree.get_element_by_id("figure").text)
+from tests.webui.reading import figure, page, texts
 
 
 def every_page(run):
@@ -37,6 +22,9 @@ def every_page(run):
         *("/", "/runs/new", "/searches", "/jobs/1", "/find?q=ALBU", "/find?q=VTEF", *spectra),
         *(run.url + end for end in ("", "/edit", "/delete", "/jobs/new", "?sort=-loss_neighbours")),
         *(f"/searches/{run.search}/proteins{end}" for end in ("", "/0")),
+        *(f"/searches/{run.search}/{end}" for end in ("peptides", "delete", "tags/0")),
+        *("/databases", f"/databases/{run.database}/delete", f"{run.url}/spectra"),
+        f"{run.url}/spectra/0?against=1",
         *(f"/comparisons/{run.comparison}{end}" for end in ("", "?verdict=database_only")),
     ]
 

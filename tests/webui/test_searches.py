@@ -3,6 +3,9 @@ import io
 import pytest
 from lxml import html
 
+from audens.store.connection import Store
+from tests.browsing import ALBUMIN
+from tests.webui.reading import page, sheet
 from webui.typed_tags import MAX_TAGS, named_lines
 
 
@@ -70,3 +73,32 @@ def test_a_dna_fasta_is_refused_by_its_own_name_and_not_kept(store, connect, tmp
 def test_pasted_tags_may_have_names():
     assert list(named_lines("AAK\r\n\r\n# note\nsecond\tCCK ")) == [("", "AAK"), ("second", "CCK")]
     assert list(named_lines(">one\nAA\nK\n>two\r\nCCK")) == [("one", "AAK"), ("two", "CCK")]
+
+
+def test_many_tags_are_one_table_that_sorts_filters_and_downloads(own_run, connect):
+    client = connect(own_run.store)
+    tags = [ALBUMIN[at : at + 12] for at in range(58)] + ["HPYFYAPELLYFAK", "W"]
+    url = client.send("/searches", tags="\n".join(tags), database=own_run.database).location
+    tree = page(client, url)
+    assert len(tree.xpath("//table[@id='tags']/tbody/tr")) == 60 and not tree.xpath("//article")
+    (mutated,) = sheet(client.get(f"{url}?show=mutated&download=tags.tsv").text)
+    assert (mutated["position"], mutated["differences"]) == ("58", "F108Y")
+    evalues = [row["evalue"] for row in client.get(f"/api/v1{url}/tags?sort=evalue").json["items"]]
+    assert evalues[-1] is None and evalues[:-1] == sorted(evalues[:-1])
+    (link,) = tree.xpath("//tr[@id='query-58']//a[@data-expand]/@href")
+    assert "Y where the database has F" in page(client, link).text_content()
+    assert page(client, f"{url}?page=3").xpath("//tr[@id='query-50']")  # a link of release 0.1
+
+
+def test_a_faulty_file_of_tags_fails_its_job_by_name_and_line(tmp_path, connect, ended, inputs):
+    store = Store(tmp_path / "own.sqlite")
+    client = connect(store)
+
+    def send(**fields):
+        fasta = (io.BytesIO(inputs.fasta.read_bytes()), "proteins.fasta")
+        tags = (io.BytesIO(b"YLYELAR\nPEP(TI|DE\n"), "mine.txt")
+        return client.send("/searches", tag_file=tags, fasta=fasta, **fields)
+
+    assert "not both" in send(tags="YLYELAR").text
+    job = ended(store, send())
+    assert job.state == "failed" and job.message.startswith("mine.txt, line 2")

@@ -23,11 +23,11 @@ from audens.store.databases import all_databases
 from audens.store.models import Analysis, Kind
 from audens.version import __version__
 from webui import parameters
+from webui.presentation import progress_text
 from webui.site import site, store
 from webui.summary import shown_summary
 from webui.typed_tags import MAX_TAGS, listed_tags, run_search
 from webui.uploads import without_server_folders
-from webui.views.jobs import progress_text
 from webui.workbench import Workbench
 
 blueprint = Blueprint("api", __name__, url_prefix="/api/v1")

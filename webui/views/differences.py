@@ -134,7 +134,7 @@ def _asked_sides(values: parameters.Values) -> list[Side]:
 def show() -> Response:
     values = parameters.query()
     sides, level = _asked_sides(values), values.choice("table", LEVELS) or "peptides"
-    max_q = values.number("max_q")
+    max_q = values.number("fdr")
     max_q = ACCEPTED_Q if max_q is None else max_q
     rows = differences(store(), sides, level, max_q)
     sets = overlaps(rows)

@@ -11,25 +11,27 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from audens.chemistry.enzymes import ENZYMES
+from audens.chemistry.tolerance import Tolerance
 from audens.denovo.engines import ENGINES
 from audens.errors import AudensError
 from audens.pipeline.background import start_job
-from audens.pipeline.requests import SequencingRequest, Workflow
+from audens.pipeline.requests import MAX_TOP, SequencingRequest, Workflow
+from audens.pipeline.resuming import is_resumable, resume_job
 from audens.spectra.instrument import INSTRUMENTS
 from audens.store.browse.runs import job_analyses, require_job
-from audens.store.browse.selection import CHOOSABLE
+from audens.store.browse.selection import CHOOSABLE, Selection
 from audens.store.databases import all_databases
 from audens.store.jobs import ACTIVE, active_jobs, request_cancel
-from audens.store.models import Job, Kind
+from audens.store.models import Kind
 from audens.store.runs import checked_name, get_run
 from audens.tagsearch.settings import MODES
 from webui import parameters
+from webui.form_values import run_search_values, sequencing_values
 from webui.site import store
 from webui.typed_tags import chemistry, search_request
 from webui.uploads import save_uploads, upload_folder, without_server_folders
 
 blueprint = Blueprint("jobs", __name__)
-blueprint.add_app_template_filter(without_server_folders)
 
 MAX_ACTIVE_JOBS = 4
 _INSTRUMENTS = ("auto", *INSTRUMENTS)
@@ -38,20 +40,35 @@ _NO_ENGINE = "none"
 Plan = tuple[str, Workflow]  # with its description
 
 
-@blueprint.app_template_filter()
-def progress_text(job: Job) -> str:
-    """Where a job at work stands."""
-    if job.cancel_requested:
-        return "Stopping after this batch"
-    amount = f"{job.done:,} of {job.total:,}" if job.total else f"{job.done:,}" if job.done else ""
-    return ": ".join(filter(None, (job.stage or "Starting", amount)))
-
-
 def _sequencing_request() -> SequencingRequest | None:
     values = parameters.form()
     engine = values.choice("engine", (*ENGINES, _NO_ENGINE)) or SequencingRequest.engine
     instrument = values.choice("instrument", _INSTRUMENTS) or SequencingRequest.instrument
-    return None if engine == _NO_ENGINE else SequencingRequest(engine, instrument)
+    if engine == _NO_ENGINE:
+        return None
+    fragment, precursor = (
+        values.text(f"{masses}_tolerance") for masses in ("fragment", "precursor")
+    )
+    return SequencingRequest(
+        engine=engine,
+        instrument=instrument,
+        fragment_tolerance=str(Tolerance.parse(fragment)) if fragment else None,
+        precursor_tolerance=str(Tolerance.parse(precursor)) if precursor else None,
+        top=values.integer("calls", 1, MAX_TOP) or SequencingRequest.top,
+    )
+
+
+def _like_earlier(
+    asked: SequencingRequest | None, selection: Selection
+) -> SequencingRequest | None:
+    """With the settings that the form has no field for, unless engine or instrument change."""
+    shown = sequencing_values(selection)
+    if not (asked and selection.sequencing and asked.engine == shown.get("engine")):
+        return asked
+    settings = selection.sequencing.settings
+    asked = replace(asked, min_quality=settings.get("min_quality", {}))
+    is_same = asked.instrument == shown.get("instrument", "auto")
+    return replace(asked, options=settings["options"]) if is_same else asked
 
 
 def _plan_run(folder: Path) -> Plan:
@@ -75,13 +92,14 @@ def _plan_run(folder: Path) -> Plan:
     )
 
 
-def _plan_step(folder: Path, run_id: int, run_name: str) -> Plan:
-    values = parameters.form()
+def _plan_step(folder: Path, selection: Selection) -> Plan:
+    values, run_id, run_name = parameters.form(), selection.run.id, selection.run.name
     step = values.choice("step", ("search", "import", "sequence"))
     workflow = Workflow(run_id=run_id, chemistry=chemistry(values))
-    search = search_request(values, save_uploads(folder, "fasta"))
+    search = search_request(values, save_uploads(folder, "fasta"), most_hits=MAX_TOP)
     if step == "sequence":
-        again = replace(workflow, sequencing=_sequencing_request(), search=search, compare=True)
+        sequencing = _like_earlier(_sequencing_request(), selection)
+        again = replace(workflow, sequencing=sequencing, search=search, compare=True)
         return f"Sequence {run_name}", again
     if step == "import":
         results = list(map(str, save_uploads(folder, "results")))
@@ -93,12 +111,17 @@ def _plan_step(folder: Path, run_id: int, run_name: str) -> Plan:
     return f"Search {run_name}", replace(workflow, search=search)
 
 
+def require_free_place() -> None:
+    """Refuse a further job while too many are at work."""
+    if len(active_jobs(store())) >= MAX_ACTIVE_JOBS:
+        abort(429, f"{MAX_ACTIVE_JOBS} jobs are at work already. Wait for one, or cancel it.")
+
+
 def _form_page(template: str, plan: Callable[[Path], Plan], **context: Any) -> ResponseReturnValue:
     """Show the form or, when it is sent and in order, start its job."""
     problem = None
     if request.method == "POST":
-        if len(active_jobs(store())) >= MAX_ACTIVE_JOBS:
-            abort(429, f"{MAX_ACTIVE_JOBS} jobs are at work already. Wait for one, or cancel it.")
+        require_free_place()
         try:
             with upload_folder() as folder:
                 job_id = start_job(store(), *plan(folder), uploads=folder)
@@ -128,8 +151,10 @@ def extend_run(run_id: int) -> ResponseReturnValue:
     selection = parameters.selection(run_id)
     return _form_page(
         "jobs/extend_run.html",
-        lambda folder: _plan_step(folder, run_id, selection.run.name),
+        lambda folder: _plan_step(folder, selection),
         selection=selection,
+        sequenced=sequencing_values(selection),
+        searched=run_search_values(selection),
     )
 
 
@@ -147,11 +172,19 @@ def show(job_id: int) -> str:
         "jobs/show.html",
         job=job,
         is_active=job.state in ACTIVE,
+        is_resumable=is_resumable(store(), job),
         run=get_run(store(), job.run_id) if job.run_id else None,
         shown={last.kind: last.id} if last else {},
         search=made.get(Kind.SEARCH),
         comparison=made.get(Kind.COMPARISON),
     )
+
+
+@blueprint.post("/jobs/<int:job_id>/resume")
+def resume(job_id: int) -> ResponseReturnValue:
+    job = require_job(store(), job_id)
+    require_free_place()
+    return redirect(url_for(".show", job_id=resume_job(store(), job)), 303)
 
 
 @blueprint.post("/jobs/<int:job_id>/cancel")

@@ -23,7 +23,7 @@ from audens.store.browse.filtering import Filters, SpectrumTable
 from audens.store.browse.lookup import find_everywhere
 from audens.store.browse.paging import Paging
 from audens.store.browse.runs import run_page, summarise_runs
-from audens.store.browse.selection import require_run
+from audens.store.browse.selection import Selection, require_run
 from audens.store.jobs import active_jobs
 from audens.store.runs import delete_run, rename_run, set_notes
 from webui import parameters
@@ -70,6 +70,23 @@ def find() -> Response:
     return respond("runs/find.html", subject=text, offered=sheets, text=text, finds=finds)
 
 
+def _count_links(selection: Selection) -> dict[str, str]:
+    """For each count of the summary, the list that has just so many rows."""
+    spectra = partial(
+        with_query, url_for("spectrum_list.index", run_id=selection.run.id), selection.ids()
+    )
+    links = {
+        "spectra": spectra(),
+        "calls": spectra(min_confidence=CONFIDENT, sort="-confidence"),
+        "hits": spectra(max_q_value=ACCEPTED_Q, sort="evalue", annotate="hit"),
+    }
+    for name in ("peptides", "proteins", "variants"):
+        if selection.search and name in current_app.blueprints:
+            search_id = selection.search.id
+            links[name] = url_for(f"{name}.index", search_id=search_id, max_q_value=ACCEPTED_Q)
+    return links
+
+
 @blueprint.get("/runs/<int:run_id>")
 def show(run_id: int) -> Response:
     """The summary, over the first of the spectra. With a filter, it is their list alone."""
@@ -79,17 +96,13 @@ def show(run_id: int) -> Response:
     table = SpectrumTable(store(), selection)
     spectra = url_for("spectrum_list.index", run_id=run_id)
     shown = shown_summary(table, link=partial(with_query, spectra, selection.ids()))
-    variants_url = None
-    if selection.search and "variants" in current_app.blueprints:
-        variants_url = url_for("variants.index", search_id=selection.search.id)
     return respond(
         "runs/show.html",
         subject=selection.run.name,
         offered=shown.offered,
         shown=shown,
         confident=CONFIDENT,
-        accepted_q=ACCEPTED_Q,
-        variants_url=variants_url,
+        links=_count_links(selection),
         **spectrum_list.run_context(selection),
         **spectrum_list.list_context(table, table.matching(Filters())),
     )

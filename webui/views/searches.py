@@ -3,30 +3,38 @@
 from __future__ import annotations
 
 import shutil
+from pathlib import Path
 
-from flask import Blueprint, Response, jsonify, redirect, render_template, url_for
+from flask import Blueprint, Response, flash, jsonify, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from audens.chemistry.enzymes import ENZYMES
 from audens.errors import AudensError, TagError
+from audens.pipeline.background import start_job
+from audens.pipeline.requests import Workflow
+from audens.pipeline.tag_files import packed_tag_file
 from audens.store.browse.hits import query_page, require_query, typed_searches
 from audens.store.browse.paging import Paging
-from audens.store.browse.selection import require_analysis
+from audens.store.browse.selection import require_analysis, selection_of
 from audens.store.browse.tags import tag_rows
 from audens.store.databases import all_databases, get_database
 from audens.store.models import Kind
+from audens.store.removals import delete_search
 from audens.tagsearch.settings import MODES
 from webui import parameters
-from webui.answers import respond
+from webui.answers import asked_file, record_sheet, respond
 from webui.form_values import search_values
 from webui.site import store
 from webui.tabs import subject_of
 from webui.tag_table import TAGS_PER_PAGE, tag_listing
-from webui.typed_tags import MAX_TAGS, run_search
+from webui.typed_tags import MAX_CHARACTERS, MAX_TAGS, chemistry, run_search, search_request
 from webui.uploads import save_uploads, upload_folder, without_server_folders
+from webui.views.jobs import require_free_place
 
 blueprint = Blueprint("searches", __name__)
 
+_ALL_SEARCHES = 1_000_000
+_PAST_FIELDS = "search.id search.name search.total database search.created_at"
 _SHOWN_IN_FULL = 5  # so few tags show their alignments unasked
 _OLD_PAGE_SIZE = 25  # what `page` means in a link of release 0.1, which has no `per_page`
 
@@ -55,19 +63,51 @@ def _form_page(error: AudensError | None = None) -> str:
 
 
 @blueprint.get("/searches")
-def index() -> str:
+def index() -> ResponseReturnValue:
+    if parameters.query().text("download"):
+        past = typed_searches(store(), Paging(size=_ALL_SEARCHES)).items
+        if file := asked_file("audens", [record_sheet("searches", _PAST_FIELDS, past)]):
+            return file
     return _form_page()
+
+
+def _start_file_search(values: parameters.Values, file: Path, fasta: list[Path]) -> int:
+    require_free_place()
+    if values.text("tags", MAX_CHARACTERS):
+        raise AudensError("paste tags or upload a file of them, not both")
+    tags, asked = packed_tag_file(file), chemistry(values)
+    search = search_request(values, fasta)
+    if search is None:
+        raise AudensError("choose a protein database, or upload a FASTA file")
+    workflow = Workflow(chemistry=asked, search=search, tags=tags)
+    return start_job(store(), f"Search the tags of {file.name}", workflow)
 
 
 @blueprint.post("/searches")
 def new() -> ResponseReturnValue:
     try:
         with upload_folder() as folder:
-            search = run_search(parameters.form(), save_uploads(folder, "fasta"))
+            values, fasta = parameters.form(), save_uploads(folder, "fasta")
+            if files := save_uploads(folder, "tag_file"):
+                target = url_for("jobs.show", job_id=_start_file_search(values, files[0], fasta))
+            else:
+                target = url_for(".show", search_id=run_search(values, fasta).id)
     except AudensError as error:
         return _form_page(error), 400
     shutil.rmtree(folder, ignore_errors=True)
-    return redirect(url_for(".show", search_id=search.id), 303)
+    return redirect(target, 303)
+
+
+@blueprint.route("/searches/<int:search_id>/delete", methods=["GET", "POST"])
+def delete(search_id: int) -> ResponseReturnValue:
+    search = require_analysis(store(), Kind.SEARCH, search_id)
+    if request.method != "POST":
+        selection = selection_of(store(), search)
+        return render_template("searches/delete.html", search=search, selection=selection)
+    delete_search(store(), search)
+    flash(f"Deleted the search “{search.name}”.")
+    after = url_for("runs.show", run_id=search.run_id) if search.run_id else url_for(".index")
+    return redirect(after, 303)
 
 
 @blueprint.get("/searches/<int:search_id>")

@@ -113,6 +113,7 @@ def show(run_id: int, position: int) -> ResponseReturnValue:
         ion_kinds=IONS,
         error_units=ERROR_UNITS,
         ions=ions,
+        notes=choices.peptide.notes if choices.peptide else (),
         runs=run_names(store()),
         problem=error and str(error),
         mistake=error if isinstance(error, TagError) else None,

@@ -7,10 +7,12 @@ from typing import Any
 
 from flask import Blueprint, Response
 
+from audens.pipeline.resuming import is_resumable
 from audens.store.browse.filtering import SUBSETS, Mask, SpectrumTable
 from audens.store.browse.runs import run_jobs, summarise_runs
 from audens.store.browse.selection import Selection
 from audens.store.browse.spectra import LINE_FIELDS, line_page, spectrum_lines
+from audens.store.models import State
 from audens.store.runs import run_files
 from webui import parameters
 from webui.answers import respond, sheet_file
@@ -19,6 +21,7 @@ from webui.presentation import here
 from webui.site import store
 from webui.spectrum_columns import chosen_columns, offered_columns
 from webui.tables import Sheet
+from webui.views.publishing import MAX_FIGURES
 
 blueprint = Blueprint("spectrum_list", __name__, url_prefix="/runs/<int:run_id>")
 
@@ -27,11 +30,14 @@ _DOWNLOAD_BATCH = 2000
 
 def run_context(selection: Selection) -> dict[str, Any]:
     """What runs/top.html needs."""
+    run, jobs = summarise_runs(store(), [selection.run])[0], run_jobs(store(), selection.run.id)
+    stopped = [] if run.state in (State.FINISHED, State.RUNNING) else jobs
     return {
         "selection": selection,
-        "run": summarise_runs(store(), [selection.run])[0],
+        "run": run,
         "files": run_files(store(), selection.run.id),
-        "jobs": run_jobs(store(), selection.run.id),
+        "jobs": jobs,
+        "resumable": next((job for job in stopped if is_resumable(store(), job)), None),
     }
 
 
@@ -44,6 +50,7 @@ def list_context(table: SpectrumTable, mask: Mask) -> dict[str, Any]:
         "offered_columns": offered,
         "columns": chosen_columns(offered, parameters.query()),
         "subsets": SUBSETS,
+        "max_figures": MAX_FIGURES,
     }
 
 

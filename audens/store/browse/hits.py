@@ -73,7 +73,6 @@ class TypedSearch:
 
     search: Analysis
     database: str
-    first_tag: str | None
 
 
 def load_hits(
@@ -152,9 +151,8 @@ def require_query(store: Store, search: Analysis, position: int) -> ShownQuery:
 def typed_searches(store: Store, paging: Paging) -> Page[TypedSearch]:
     """The searches that belong to no run, newest first."""
     is_typed = Analysis.run_id.is_(None) & (Analysis.kind == Kind.SEARCH)
-    first_tag = select(QueryRow.tag).filter_by(analysis_id=Analysis.id, position=0)
     query = (
-        select(Analysis, ProteinDatabase.name, first_tag.scalar_subquery())
+        select(Analysis, ProteinDatabase.name)
         .join_from(Analysis, ProteinDatabase)
         .where(is_typed)
         .order_by(Analysis.id.desc())

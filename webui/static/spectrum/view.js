@@ -30,7 +30,7 @@ export function changeView(changes) {
 
 export function updateLinks() {
   for (const link of document.querySelectorAll("a[data-view]")) link.href = withView(link.href);
-  for (const link of document.querySelectorAll("a[rel=prev], a[rel=next]")) {
+  for (const link of document.querySelectorAll("a[rel=prev], a[rel=next], a[rel=up]")) {
     link.href = withView(link.href, ["zoom"]);
   }
 }

@@ -1,0 +1,110 @@
+"""A run as one HTML file that needs no server, no script and no network."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader
+from markupsafe import Markup
+
+from audens.chemistry.tags import parse_peptide
+from audens.crosscheck.summary import CONFIDENT
+from audens.store.browse.counts import ACCEPTED_Q
+from audens.store.browse.filtering import Filters, SpectrumTable
+from audens.store.browse.groups import protein_groups
+from audens.store.browse.peptides import distinct_peptides, first_hit_headers
+from audens.store.browse.selection import Selection
+from audens.store.connection import Store
+from audens.store.models import Analysis, utc_now
+from audens.store.runs import run_files
+from audens.store.variants import load_variants
+from webui.charts import summary_plots
+from webui.methods import methods_paragraph
+from webui.plots.plot import Plot
+from webui.plots.spectrum.figure import spectrum_plot
+from webui.plots.spectrum.view import View
+from webui.presentation import install_filters
+from webui.result_tables import peptide_listing, protein_listing
+from webui.summary import shown_summary
+from webui.tables import COUNT, NAME, SIGNIFICANT, WHOLE, Column, Listing, Table, decimals
+from webui.workbench import Choices, Workbench
+
+MAX_ROWS = 20_000  # of each table, which keeps the file small enough to mail
+_FIGURES = 3
+_STYLE_SHEETS = ("site.css", "results.css", "report.css")
+
+
+class Example(NamedTuple):
+    protein: str
+    plot: Plot
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(loader=PackageLoader("webui"), autoescape=True)
+    install_filters(environment)
+    return environment
+
+
+def _variants(store: Store, search: Analysis) -> Table:
+    headers = first_hit_headers(store, search)
+    columns = [
+        Column("protein", "Protein", NAME, value=lambda row: headers[row.protein].name),
+        Column("position", "Position", WHOLE),
+        Column("database", "Database"),
+        Column("found", "Found"),
+        Column("probability", "Probability", decimals(3)),
+        Column("q_value", "q-value", SIGNIFICANT),
+        Column("spectra_for", "Spectra for", COUNT),
+        Column("spectra_against", "Against", COUNT),
+    ]
+    listing = Listing("variants", ("variant", "variants"), columns)
+    return listing.whole(load_variants(store, search.id, ACCEPTED_Q), shown=MAX_ROWS)
+
+
+def _accepted(store: Store, search: Analysis) -> list[Table]:
+    groups = [each for each in protein_groups(store, search) if (each.q_value or 0) <= ACCEPTED_Q]
+    peptides = distinct_peptides(store, search, ACCEPTED_Q)
+    tables = [
+        _variants(store, search),
+        protein_listing(search).whole(groups, shown=MAX_ROWS),
+        peptide_listing(search).whole(peptides, shown=MAX_ROWS),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _examples(store: Store, selection: Selection, search: Analysis) -> Iterator[Example]:
+    """The best spectrum of each of the top proteins."""
+    peptides = distinct_peptides(store, search, ACCEPTED_Q)
+    for group in protein_groups(store, search)[:_FIGURES]:
+        best = next((each for each in peptides if each.protein_number == group.leader.number), None)
+        bench = Workbench(store, selection, best.position) if best else None
+        if best and bench and len(bench.spectrum.mz):
+            figure = bench.figure(Choices(peptide=parse_peptide(best.peptide)))
+            yield Example(best.protein, spectrum_plot(figure, View(tracks=("sequence", "errors"))))
+
+
+def report_html(store: Store, selection: Selection) -> str:
+    """The summary, the methods, and all that passes 1% FDR."""
+    table = SpectrumTable(store, selection)
+    search = selection.search if selection.search and selection.search.finished_at else None
+    sheets = [(files("webui") / "static" / name).read_text("utf-8") for name in _STYLE_SHEETS]
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            selection=selection,
+            files=run_files(store, selection.run.id),
+            shown=shown_summary(table),
+            methods=methods_paragraph(store, selection),
+            histograms=[each.plot() for each in summary_plots(table, table.matching(Filters()))],
+            accepted=_accepted(store, search) if search else [],
+            examples=list(_examples(store, selection, search)) if search else [],
+            confident=CONFIDENT,
+            style=Markup("\n".join(sheets)),
+            now=utc_now(),
+        )
+    )
