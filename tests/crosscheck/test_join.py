@@ -4,7 +4,8 @@ import pytest
 
 from audens.chemistry.masses import ISOTOPE_STEP, PROTON
 from audens.chemistry.tags import parse_peptide
-from audens.crosscheck.join import AMBIGUOUS, NO_SPECTRUM, OTHER_FILE, OTHER_PRECURSOR, join
+from audens.crosscheck.join import OTHER_FILE, join
+from audens.crosscheck.locating import AMBIGUOUS, NO_SPECTRUM, OTHER_PRECURSOR
 from audens.crosscheck.lookup import SpectrumHeader
 from audens.errors import AudensError
 from audens.formats.matches import read_matches
