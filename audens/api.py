@@ -23,7 +23,6 @@ from audens.findings.protein_support import Support
 from audens.formats.readers import read_proteins as read_proteins
 from audens.formats.readers import read_spectra as read_spectra
 from audens.pipeline import exporting
-from audens.pipeline.call_search import query_of
 from audens.pipeline.databases import IndexSource
 from audens.pipeline.job import Observer
 from audens.pipeline.requests import Chemistry, SearchRequest, SequencingRequest
@@ -42,6 +41,7 @@ from audens.store.runs import find_run
 from audens.store.spectra import load_spectra
 from audens.tagsearch import records
 from audens.tagsearch.index.proteins import ProteinIndex
+from audens.verification.first_pass import query_of
 
 
 def _chemistry(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,17 +27,26 @@ def is_decoy_name(name: str) -> bool:
 class ErrorCurve:
     """The q-value of any score, estimated from winners of the competition. Higher is better.
 
-    The false discovery rate at a threshold is (decoys + `extra_decoys`) / targets among the
-    winners that reach it, and a score's q-value is the lowest rate of any threshold that lets it
-    in. One extra decoy makes the estimate an upper bound; search engines mostly add none.
+    The false discovery rate at a threshold is (decoys + extra) / targets among the winners that
+    reach it, and a score's q-value is the lowest rate of any threshold that lets it in. One extra
+    decoy makes the estimate an upper bound; search engines mostly add none. That decoy alone would
+    keep a sample of under 100 targets above 1%, so where calibrated scores say how many wrong
+    targets chance gives at a threshold, `by_chance`, no more than that is added.
     """
 
-    def __init__(self, scores: ArrayLike, is_decoy: ArrayLike, extra_decoys: float = 1.0) -> None:
+    def __init__(
+        self,
+        scores: ArrayLike,
+        is_decoy: ArrayLike,
+        extra_decoys: float = 1.0,
+        by_chance: Callable[[NDArray[np.float64]], NDArray[np.float64]] | None = None,
+    ) -> None:
         self._thresholds, level = np.unique(np.asarray(scores, float), return_inverse=True)
         decoy_flags = np.asarray(is_decoy, bool)
         decoys = self._reaching(level[decoy_flags])
         targets = self._reaching(level[~decoy_flags])
-        rates = (decoys + extra_decoys) / np.maximum(targets, 1)
+        extra = np.minimum(by_chance(self._thresholds), extra_decoys) if by_chance else extra_decoys
+        rates = (decoys + extra) / np.maximum(targets, 1)
         self._q_values = np.minimum.accumulate(np.concatenate([[1.0], rates]))
 
     def _reaching(self, levels: NDArray[np.intp]) -> NDArray[np.int64]:

@@ -36,7 +36,8 @@ def _present_search(job: Job, search: Analysis | None, out: Path | None, options
     from audens.pipeline.exporting import Selection
 
     assert search
-    save(job.store, Selection("proteins", search), options["proteins_out"])
+    for table in ("proteins", "variants", "modifications"):
+        save(job.store, Selection(table, search), options[f"{table}_out"])
     present(job.store, Selection("hits", search), out)
 
 
@@ -118,6 +119,8 @@ def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **op
 
     if sum(map(bool, (typed, tags_file, run))) != 1:
         raise click.UsageError("give either tags, --tags FILE or --run RUN")
+    if not run and (options["variants_out"] or options["modifications_out"]):
+        raise click.UsageError("--variants-out and --modifications-out need the spectra of a --run")
     if options["top"] is not None:
         options["top_hits"] = options["top"]
     request, chemistry = given.search_request(options), given.chemistry(options)

@@ -208,6 +208,8 @@ search_options = together(
     click.option("--top-hits", default=5, show_default=True, metavar="N", help="Hits a query."),
     click.option("--no-rescore", is_flag=True, help="Do not check a run's hits against the peaks."),
     out_option("--proteins-out", "Write the protein groups to this file."),
+    out_option("--variants-out", "Write a run's variants, site by site, to this file."),
+    out_option("--modifications-out", "Write a run's recurring mass shifts to this file."),
 )
 
 

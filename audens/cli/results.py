@@ -19,6 +19,8 @@ _TABLES = (
     "hits",
     "peptides",
     "proteins",
+    "variants",
+    "modifications",
     "identifications",
     "comparison",
     "discoveries",

@@ -9,10 +9,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from audens.findings.error_rates import ErrorRates
+import numpy as np
+from numpy.typing import NDArray
+
 from audens.tagsearch.index.letters import as_leucine
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.records import Hit, Place
+from audens.target_decoy import ErrorCurve
 
 
 class Evidence(NamedTuple):
@@ -74,8 +77,9 @@ def group_proteins(evidence: Iterable[Evidence], index: ProteinIndex) -> list[Pr
     for claim in _claims(decoys):
         picked[claim.leader] = max(picked.get(claim.leader, (0.0, False)), (claim.score, True))
     scores, is_decoy = [score for score, _ in picked.values()], [d for _, d in picked.values()]
-    rates = ErrorRates(scores, is_decoy, [False] * len(scores))
-    q_values = rates.q_values([claim.score for claim in claims], False).tolist()
+    proteins = max(len(index) - index.decoy_count, 1)
+    curve = ErrorCurve(scores, is_decoy, by_chance=lambda score: proteins * _chance_of(score))
+    q_values = curve.q_values([claim.score for claim in claims]).tolist()
     placed = {claim.leader for claim in claims}
     return [
         ProteinGroup(
@@ -88,6 +92,11 @@ def group_proteins(evidence: Iterable[Evidence], index: ProteinIndex) -> list[Pr
         )
         for claim, q_value in zip(claims, q_values, strict=True)
     ]
+
+
+def _chance_of(score: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Chernoff's bound on an absent protein's score: about one peptide, of exponential weight."""
+    return np.exp(-(np.maximum(np.sqrt(score * math.log(10)) - 1, 0) ** 2))
 
 
 def _weighed_peptides(

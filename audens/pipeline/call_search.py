@@ -1,110 +1,50 @@
-"""Searching a run's calls, and checking the hits against its peaks."""
+"""Searching a run's calls in two passes: tags first, then peaks under what the tags taught."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
-from audens.chemistry.tags import Tag, parse_tag
-from audens.denovo.engines import resolve_settings, sequence_spectra
+import numpy as np
+from numpy.typing import NDArray
+
+from audens.denovo.engines import resolve_settings
 from audens.denovo.settings import SequencingSettings
+from audens.pipeline import verifying
 from audens.pipeline.databases import IndexSource
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Chemistry, SearchRequest
 from audens.pipeline.run_loading import run_instrument, run_sample
-from audens.pipeline.searching import run_search, search_queries, search_settings
+from audens.pipeline.search_finishing import finish_run_search
+from audens.pipeline.searching import (
+    BATCH,
+    claim_search,
+    report_search,
+    save_batches,
+    search_settings,
+    spans_from,
+)
+from audens.pipeline.verifying import VerificationTask
 from audens.spectra.calls import Call
 from audens.spectra.instrument import Instrument
-from audens.spectra.spectrum import Spectrum
-from audens.store.analyses import choose_analysis
+from audens.store import first_pass as kept
+from audens.store.analyses import choose_analysis, saving_batch
 from audens.store.browse.overview import refresh_overview
 from audens.store.calls import load_calls
-from audens.store.hits import Answer
 from audens.store.models import Analysis, Kind
-from audens.store.spectra import load_spectra
-from audens.tagsearch.records import Hit, Query
-from audens.tagsearch.search import search_tags, skip_reason
+from audens.store.spectra import Positions, load_spectra
 from audens.tagsearch.settings import SearchSettings
+from audens.verification.first_pass import CALLS_SEARCHED, FirstPass, loci_of
+from audens.verification.learning import Sighting, learn_profile
+from audens.verification.loci import LOCUS
+from audens.verification.profile import RunProfile
+from audens.verification.resequencing import with_common_modifications
+from audens.verification.second_pass import Called
 
-RESCORED_HITS = 5  # at least so many targets, and as many decoys, are checked against the peaks
-_CALLS_SEARCHED = 3
-
-
-def query_of(calls: Sequence[Call]) -> Query:
-    """Doubt is given as confidence where a call has it, and else as its multi-sequence."""
-    tags = [
-        Tag.of(call.peptide) if call.residue_confidence else parse_tag(call.multi_sequence)
-        for call in calls[:_CALLS_SEARCHED]
-    ]
-    return Query(tuple(tags), tuple([call.residue_confidence for call in calls[: len(tags)]]))
-
-
-@dataclass(frozen=True)
-class _Called:
-    position: int
-    spectrum: Spectrum
-    calls: list[Call]
-
-
-@dataclass(frozen=True)
-class _CallSearch:
-    """What a worker needs to search a batch of a run's calls."""
-
-    source: IndexSource
-    settings: SearchSettings
-    judge: SequencingSettings | None  # the learned engine's, if hits are checked against peaks
-    calls_are_judges: bool
-
-    def __call__(self, batch: list[_Called]) -> list[Answer]:
-        queries = [query_of(each.calls) for each in batch]
-        if self.judge:
-            found = self._checked(self.judge, batch, queries)
-        else:
-            found = search_queries(self.source, self.settings, queries)
-        return [
-            Answer(
-                *(each.position, str(each.spectrum.index), str(query.tags[0])),
-                *(None if hits else skip_reason(query), hits),
-            )
-            for each, query, hits in zip(batch, queries, found, strict=True)
-        ]
-
-    def _checked(
-        self, judge: SequencingSettings, batch: list[_Called], queries: list[Query]
-    ) -> list[list[Hit]]:
-        from audens.verification.rescoring import Case, Rescorer  # a search of tags needs no model
-
-        index, wider = self.source.open(), max(self.settings.top, RESCORED_HITS)
-        found = search_tags(index, queries, replace(self.settings, top=wider))
-        own: list[Sequence[Call]] = [each.calls for each in batch]
-        if not self.calls_are_judges:
-            own = [each.calls for each in sequence_spectra([b.spectrum for b in batch], judge)]
-        cases = {
-            at: Case(
-                judge.instrument.corrected(batch[at].spectrum), calls[0], queries[at], found[at]
-            )
-            for at, calls in enumerate(own)
-            if calls
-        }
-        rescorer = Rescorer(index, self.settings, judge.instrument, judge.options["model"])
-        for at, hits in zip(cases, rescorer.rescore(list(cases.values())), strict=True):
-            found[at] = hits
-        return [_trimmed(hits, self.settings.top) for hits in found]
-
-
-def _trimmed(hits: list[Hit], top: int) -> list[Hit]:
-    surplus = [hit for hit in hits if not hit.is_decoy][top:]
-    return [hit for hit in hits if not any(hit is each for each in surplus)]
-
-
-def _judge(
-    sequencing: Analysis, instrument: Instrument, search: SearchSettings
-) -> SequencingSettings:
-    """The learned engine, with the sequencing's own model if it has one."""
-    options = {"model": sequencing.settings.get("options", {}).get("model")}
-    return resolve_settings(
-        SequencingSettings("learned", instrument, search.enzyme, search.modifications, 1, options)
-    )
+_SURVEY_BATCH = 100
 
 
 def search_run(
@@ -116,19 +56,137 @@ def search_run(
     tolerance = instrument.fragment_tolerance
     settings = search_settings(request, chemistry, sequencing.settings, tolerance)
     has_peaks = request.rescore and bool(run_sample(job.store, run_id))
-    judge = _judge(sequencing, instrument, settings) if has_peaks else None
+    engine = _learned_engine(sequencing, instrument, settings) if has_peaks else None
     wanted = Analysis(run_id=run_id, kind=Kind.SEARCH, source_id=sequencing.id, inputs={})
     wanted.name, wanted.total = source.path.name, sequencing.total
     wanted.settings = settings.to_dict() | {
-        "rescored_by": judge and judge.options["model_checksum"]
+        "rescored_by": engine and engine.options["model_checksum"]
     }
-    is_own = judge is not None and judge.options == sequencing.settings.get("options")
-
-    def batch(positions: range) -> list[_Called]:
-        calls = load_calls(job.store, sequencing.id, positions, top=_CALLS_SEARCHED)
-        spectra = load_spectra(job.store, run_id, positions)
-        return [_Called(position, spectra[position], each) for position, each in calls.items()]
-
-    analysis = run_search(job, wanted, source, batch, _CallSearch(source, settings, judge, is_own))
+    search = claim_search(job, wanted, source)
+    if not search.finished_at:
+        is_own = engine is not None and engine.options == sequencing.settings.get("options")
+        _RunSearch(
+            job=job,
+            run_id=run_id,
+            sequencing_id=sequencing.id,
+            search=search,
+            source=source,
+            settings=settings,
+            instrument=replace(instrument, groups=()) if request.tolerance else instrument,
+            engine=engine,
+            calls_are_engines=is_own,
+        ).run()
+    report_search(job, search)
     refresh_overview(job.store, run_id)
-    return analysis
+    return search
+
+
+def _learned_engine(
+    sequencing: Analysis, instrument: Instrument, search: SearchSettings
+) -> SequencingSettings:
+    """With the sequencing's own model, if it has one."""
+    options = {"model": sequencing.settings.get("options", {}).get("model")}
+    return resolve_settings(
+        SequencingSettings("learned", instrument, search.enzyme, search.modifications, 1, options)
+    )
+
+
+@dataclass(frozen=True)
+class _RunSearch:
+    """What is learned between the passes follows from the stored first one, so it is not stored."""
+
+    job: Job
+    run_id: int
+    sequencing_id: int
+    search: Analysis
+    source: IndexSource
+    settings: SearchSettings
+    instrument: Instrument  # its groups, if any, each have their own tolerance
+    engine: SequencingSettings | None
+    calls_are_engines: bool
+
+    def run(self) -> None:
+        job, search, index = self.job, self.search, self.source.open()
+        self._search_tags()
+        batches = map(_as_loci, kept.all_batches(job.store, search.id))
+        first_pass = FirstPass.of(batches, index)
+        task = self._learn(first_pass)
+        spans = spans_from(search.done, search.total)
+        called = (self._called(span, first_pass) for span in spans)
+        rows = job.workers.map(partial(verifying.verify_batch, task, search.id), called)
+        save_batches(job, search, index, zip(rows, spans, strict=True), "Verifying")
+        instrument_of = self.engine.instrument.of if self.engine else None
+        finish_run_search(job.store, search, index, task.profile.summary(), instrument_of)
+
+    def _search_tags(self) -> None:
+        job, search = self.job, self.search
+        spans = spans_from(kept.count_batches(job.store, search.id) * BATCH, search.total)
+        calls = map(self._calls_by_settings, spans)
+        found = job.workers.map(partial(verifying.locate_batch, self.source), calls)
+        job.progress("Searching", spans[0].start if spans else search.total, search.total)
+        for loci, span in zip(found, spans, strict=True):
+            with saving_batch(job.store, search, search.done) as session:
+                kept.save_batch(session, search.id, span.start, loci.tobytes())
+            job.progress("Searching", span.stop, search.total)
+
+    def _calls_by_settings(self, span: range) -> dict[SearchSettings, dict[int, list[Call]]]:
+        calls = load_calls(self.job.store, self.sequencing_id, span, CALLS_SEARCHED)
+        if not self.instrument.groups:
+            return {self.settings: calls}
+        spectra = load_spectra(self.job.store, self.run_id, span)
+        grouped: dict[SearchSettings, dict[int, list[Call]]] = defaultdict(dict)
+        for position, own in calls.items():
+            tolerance = self.instrument.of(spectra[position]).fragment_tolerance
+            grouped[replace(self.settings, tolerance=tolerance)][position] = own
+        return grouped
+
+    def _learn(self, first_pass: FirstPass) -> VerificationTask:
+        job, modifications = self.job, self.settings.modifications
+        task = VerificationTask(
+            source=self.source,
+            settings=self.settings,
+            profile=RunProfile.before_run(modifications),
+            priors=first_pass.priors,
+            engine=self.engine,
+            calls_are_engines=self.calls_are_engines,
+        )
+        sample = first_pass.surveyed.tolist()
+        job.progress("Learning from the run", 0, len(sample))
+        parts = (sample[at : at + _SURVEY_BATCH] for at in range(0, len(sample), _SURVEY_BATCH))
+        called = (list(self._called(part, first_pass).values()) for part in parts)
+        observed = list(job.workers.map(partial(verifying.observe_batch, task), called))
+
+        def survey(profile: RunProfile) -> Iterator[Sequence[Sighting]]:
+            surveying, done = partial(verifying.survey_batch, task.under(profile)), 0
+            for sightings in job.workers.map(surveying, observed):
+                yield from sightings
+                done += len(sightings)
+                job.progress("Learning from the run", done, len(sample))
+
+        profile = learn_profile(modifications, survey)
+        common = with_common_modifications(profile, modifications)
+        known = {*modifications.fixed, *modifications.variable}
+        if added := [str(rule) for rule in (*common.fixed, *common.variable) if rule not in known]:
+            job.note(f"Common in this run, and now looked for: {', '.join(added)}.")
+        return task.under(profile)
+
+    def _called(self, positions: Positions, first_pass: FirstPass) -> dict[int, Called]:
+        store = self.job.store
+        calls = load_calls(store, self.sequencing_id, positions, CALLS_SEARCHED)
+        spectra = load_spectra(store, self.run_id, positions)
+        starts = sorted({position // BATCH * BATCH for position in calls})
+        loci = {start: _as_loci(kept.load_batch(store, self.search.id, start)) for start in starts}
+        sure = first_pass.sure_among(list(calls))
+        return {
+            position: Called(
+                spectrum=spectra[position],
+                calls=own,
+                loci=loci_of(loci[position // BATCH * BATCH], position).copy(),
+                was_sure=position in sure,
+            )
+            for position, own in calls.items()
+        }
+
+
+def _as_loci(content: bytes) -> NDArray[Any]:
+    return np.frombuffer(content, LOCUS)

@@ -15,7 +15,7 @@ from audens.formats.mztab_writing import write_mztab
 from audens.formats.writing import cell, write_fasta, write_mgf, write_table
 from audens.pipeline.reporting import report_of
 from audens.spectra.spectrum import Spectrum
-from audens.store import tables
+from audens.store import site_tables, tables
 from audens.store.analyses import choose_analysis, finished_analyses, get_analysis
 from audens.store.browse.peptides import PeptideRow, distinct_peptides
 from audens.store.connection import Store
@@ -28,6 +28,8 @@ KIND_OF_TABLE = {
     "hits": Kind.SEARCH,
     "peptides": Kind.SEARCH,
     "proteins": Kind.SEARCH,
+    "variants": Kind.SEARCH,
+    "modifications": Kind.SEARCH,
     "identifications": Kind.IDENTIFICATIONS,
     "comparison": Kind.COMPARISON,
     "discoveries": Kind.COMPARISON,
@@ -84,6 +86,12 @@ def table_of(store: Store, selection: Selection, positions: bool = False) -> tab
         case "peptides":
             peptides = distinct_peptides(store, analysis, limits.max_q_value)
             return tables.Table(PeptideRow._fields, peptides)
+        case "variants":
+            variants = site_tables.variant_lines(store, analysis, limits.max_q_value)
+            return tables.Table(site_tables.VariantLine._fields, variants)
+        case "modifications":
+            shifts = site_tables.modification_lines(store, analysis)
+            return tables.Table(site_tables.ModificationLine._fields, shifts)
         case "proteins":
             query = tables.proteins(analysis, limits)
         case "identifications":

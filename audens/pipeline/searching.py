@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import TypeVar
 
 from audens.chemistry.enzymes import find_enzyme
 from audens.chemistry.tags import Tag, reading_notes
@@ -13,18 +12,18 @@ from audens.errors import AudensError
 from audens.pipeline.databases import IndexSource, prepare_index, register
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Chemistry, SearchRequest
-from audens.pipeline.search_finishing import finish_search
+from audens.pipeline.search_finishing import finish_tag_search
 from audens.pipeline.workers import Workers
 from audens.store.analyses import digest, saving_batch
 from audens.store.databases import keep_proteins
-from audens.store.hits import Answer, save_answers
+from audens.store.hits import Answer, AnswerRows, answer_rows, save_answers
 from audens.store.models import Analysis, Json, Kind
+from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.records import Hit, Query
 from audens.tagsearch.search import search_tags, skip_reason
 from audens.tagsearch.settings import SearchSettings
 
-Batch = TypeVar("Batch")
-_BATCH = 256
+BATCH = 256
 _FEW_TAGS = 100  # so few that each can have the thorough search
 _TYPED_TOLERANCE = Tolerance(0.02)
 
@@ -60,21 +59,26 @@ def search_queries(
 
 
 def _search_tags(
-    source: IndexSource, settings: SearchSettings, batch: list[tuple[int, tuple[str, Tag]]]
-) -> list[Answer]:
-    queries = [Query((tag,)) for _, (_, tag) in batch]
+    source: IndexSource,
+    settings: SearchSettings,
+    search_id: int,
+    batch: tuple[int, Sequence[tuple[str, Tag]]],
+) -> AnswerRows:
+    first, tags = batch
+    queries = [Query((tag,)) for _, tag in tags]
     found = search_queries(source, settings, queries)
-    return [
-        Answer(position, name, str(tag), None if hits else skip_reason(query), hits)
-        for (position, (name, tag)), query, hits in zip(batch, queries, found, strict=True)
+    answers = [
+        Answer(first + at, name, str(tag), None if hits else skip_reason(queries[at]), hits)
+        for at, ((name, tag), hits) in enumerate(zip(tags, found, strict=True))
     ]
+    return answer_rows(search_id, answers)
 
 
 def search_in_memory(
     workers: Workers, queries: Sequence[Query], source: IndexSource, settings: SearchSettings
 ) -> list[list[Hit]]:
     """Each query's targets and best decoy; nothing is stored."""
-    batches = (queries[start : start + _BATCH] for start in range(0, len(queries), _BATCH))
+    batches = (queries[start : start + BATCH] for start in range(0, len(queries), BATCH))
     found = workers.map(partial(search_queries, source, settings), batches)
     return [hits for batch in found for hits in batch]
 
@@ -100,43 +104,57 @@ def search_typed_tags(
     for note in notes:
         job.note(f"Note: {note}.")
     wanted.inputs = {"tags": digest([(query, str(tag)) for query, tag in tags])}
+    search = claim_search(job, wanted, source)
+    if not search.finished_at:
+        index, spans = source.open(), spans_from(search.done, search.total)
+        batches = ((span.start, tags[span.start : span.stop]) for span in spans)
+        rows = job.workers.map(partial(_search_tags, source, settings, search.id), batches)
+        save_batches(job, search, index, zip(rows, spans, strict=True), "Searching")
+        finish_tag_search(job.store, search, index)
+    report_search(job, search)
+    return search
 
-    def batch(positions: range) -> list[tuple[int, tuple[str, Tag]]]:
-        return [(position, tags[position]) for position in positions]
 
-    return run_search(job, wanted, source, batch, partial(_search_tags, source, settings))
-
-
-def run_search(
-    job: Job,
-    wanted: Analysis,
-    source: IndexSource,
-    batch_at: Callable[[range], Batch],
-    compute: Callable[[Batch], list[Answer]],
-) -> Analysis:
-    """Compute, resume or find a search whose queries `batch_at` gives by their positions."""
-    wanted.database_id = database_id = register(job, source).id
+def claim_search(job: Job, wanted: Analysis, source: IndexSource) -> Analysis:
+    """Begin or resume a search in this database, or find it already stored."""
+    wanted.database_id = register(job, source).id
     wanted.inputs = wanted.inputs | {source.path.name: source.sha256}
-    analysis, index = job.claim(wanted), source.open()
-    if not analysis.finished_at:
-        starts = range(analysis.done, analysis.total, _BATCH)
-        spans = [range(start, min(start + _BATCH, analysis.total)) for start in starts]
-        job.progress("Searching", analysis.done, analysis.total)
-        kept: set[int] = set()
-        for answers, span in zip(
-            job.workers.map(compute, map(batch_at, spans)), spans, strict=True
-        ):
-            with saving_batch(job.store, analysis, span.stop) as session:
-                proteins = save_answers(session, analysis.id, answers) - kept
-                keep_proteins(session, database_id, proteins, index.protein)
-            kept |= proteins
-            job.progress("Searching", analysis.done, analysis.total)
-        finish_search(job.store, analysis, index)
-    summary = analysis.summary
+    return job.claim(wanted)
+
+
+def spans_from(first: int, total: int) -> list[range]:
+    """The batches that are left."""
+    return [range(start, min(start + BATCH, total)) for start in range(first, total, BATCH)]
+
+
+def save_batches(
+    job: Job,
+    search: Analysis,
+    index: ProteinIndex,
+    batches: Iterable[tuple[AnswerRows, range]],
+    stage: str,
+) -> None:
+    """Save each batch with the proteins that it is the first to name."""
+    assert search.database_id
+    kept: set[int] = set()
+    job.progress(stage, search.done, search.total)
+    for rows, span in batches:
+        with saving_batch(job.store, search, span.stop) as session:
+            save_answers(session, rows)
+            keep_proteins(session, search.database_id, rows.proteins - kept, index.protein)
+        kept |= rows.proteins
+        job.progress(stage, search.done, search.total)
+
+
+def report_search(job: Job, search: Analysis) -> None:
+    """Tell the user what a finished search found."""
+    summary = search.summary
     report = f"Tags searched: {summary['searched']:,}; with a hit: {summary['with_hits']:,}"
     if summary["accepted"]:
         report += f"; at 1% FDR: {summary['accepted']:,} ({summary['accepted_mutated']:,} mutated)"
     job.note(report + ".")
+    if "variants" in summary:
+        found = f"Variants at 1% FDR: {summary['variants']:,}"
+        job.note(f"{found}; recurring mass shifts: {summary['modifications']:,}.")
     for reason, count in summary["skipped"].items():
         job.note(f"Skipped {count:,}: {reason}.")
-    return analysis

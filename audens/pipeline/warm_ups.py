@@ -11,18 +11,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_peptide, parse_tag
 from audens.denovo.engines import sequence_spectra
 from audens.pipeline.requests import Chemistry, SequencingRequest
 from audens.pipeline.sequencing import settings_for
 from audens.spectra.calls import Call
-from audens.spectra.instrument import INSTRUMENTS
 from audens.spectra.simulation import simulate
 from audens.spectra.spectrum import Spectrum
 from audens.tagsearch.index.proteins import ProteinIndex, open_index
 from audens.tagsearch.records import Query
-from audens.tagsearch.search import search_tags
+from audens.tagsearch.search import database_of, search_tags
+from audens.tagsearch.alignment.places import find_places
 from audens.tagsearch.settings import SearchSettings
 
 _PEPTIDE = "LVNEVTEFAK"
@@ -49,18 +51,23 @@ def sequence_a_spectrum() -> None:
 
 def search_a_tag() -> None:
     with _index() as index:
-        search_tags(index, [Query((parse_tag(_QUERY),))], SearchSettings())
+        [[hit, *_]] = search_tags(index, [Query((parse_tag(_QUERY),))], SearchSettings())
+        find_places(
+            database_of(index), hit.locus.start, hit.locus.stop, np.empty((1, 3), np.int64), 0
+        )
 
 
 def verify_a_hit() -> None:
-    from audens.verification.rescoring import Case, Rescorer
+    from audens.verification.loci import LOCUS, ProteinPriors
+    from audens.verification.profile import RunProfile
+    from audens.verification.verifier import Observation, Verifier
 
     call = Call(parse_peptide(_QUERY), _QUERY, score=0.0, charge=2, confidence=0.5)
-    query, settings = Query((parse_tag(_QUERY),)), SearchSettings()
+    settings = SearchSettings()
     with _index() as index:
-        [hits] = search_tags(index, [query], settings)
-        rescorer = Rescorer(index, settings, INSTRUMENTS["orbitrap"])
-        rescorer.rescore([Case(_spectrum(), call, query, hits)])
+        profile = RunProfile.before_run(settings.modifications)
+        verifier = Verifier(index, settings, profile, ProteinPriors.even(index))
+        verifier.examine(Observation(call, np.zeros(0, LOCUS), tries_digest=True))
 
 
 SEQUENCING = (sequence_a_spectrum,)  # with the learned engine

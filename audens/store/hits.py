@@ -24,6 +24,8 @@ from audens.store.models import (
     ProteinGroupRow,
     QueryRow,
 )
+from audens.store.variant_models import HitChange
+from audens.tagsearch.changes import Change
 from audens.tagsearch.records import Hit, Place, format_alignment
 
 HIT_KEYS = np.dtype([("position", "i8"), ("rank", "i4"), ("evalue", "f8"), ("is_mutated", "?")])
@@ -38,34 +40,63 @@ class Answer(NamedTuple):
     tag: str
     skip_reason: str | None
     hits: list[Hit]
+    changes: Sequence[Change] = ()  # of its first target
 
 
-def save_answers(session: Session, analysis_id: int, answers: Iterable[Answer]) -> set[int]:
-    """Save each query's targets and its best decoy; return the proteins that the targets lie in."""
-    queries, hits, places, decoys = [], [], [], []
-    for position, name, tag, skip_reason, found in answers:
-        key = (analysis_id, position)
-        queries.append((*key, storable(name), tag, skip_reason))
-        for rank, hit in enumerate((each for each in found if not each.is_decoy), start=1):
-            peptide = hit.reconstructed
-            hits.append(
-                (
-                    *(*key, rank, *hit.places[0], str(peptide), lookup_letters(peptide)),
-                    *(format_alignment(hit.alignment), hit.is_mutated, hit.tag_rank, hit.score),
-                    *(hit.evalue, None, hit.spectrum_score, hit.deciding_peaks, hit.omitted_places),
-                )
-            )
-            places += [(*key, rank, *place) for place in hit.places]
-        if decoy := next((each for each in found if each.is_decoy), None):
-            decoys.append((*key, decoy.evalue, decoy.is_mutated, json.dumps(decoy.places)))
-    for model, rows in (
-        (QueryRow, queries),
-        (HitRow, hits),
-        (HitPlace, places),
-        (DecoyHit, decoys),
-    ):
-        insert_rows(session, model, rows)
-    return {place[3] for place in places}
+class AnswerRows(NamedTuple):
+    """Answers as the rows of their tables, which a worker makes and a job only inserts."""
+
+    queries: list[tuple[Any, ...]]
+    hits: list[tuple[Any, ...]]
+    places: list[tuple[Any, ...]]
+    decoys: list[tuple[Any, ...]]
+    changes: list[tuple[Any, ...]]
+    proteins: set[int]  # that the targets and the winning decoys lie in
+
+
+def answer_rows(analysis_id: int, answers: Iterable[Answer]) -> AnswerRows:
+    """Of each query's targets and its best decoy."""
+    rows = AnswerRows([], [], [], [], [], set())
+    for answer in answers:
+        key = (analysis_id, answer.position)
+        rows.queries.append((*key, storable(answer.name), answer.tag, answer.skip_reason))
+        targets = [hit for hit in answer.hits if not hit.is_decoy]
+        for rank, hit in enumerate(targets, start=1):
+            rows.hits.append((*key, rank, *_hit_columns(hit)))
+            rows.places.extend([(*key, rank, *place) for place in hit.places])
+            rows.proteins.update([place.protein for place in hit.places])
+        if decoy := next((hit for hit in answer.hits if hit.is_decoy), None):
+            rows.decoys.append((*key, decoy.evalue, decoy.is_mutated, json.dumps(decoy.places)))
+            if decoy is answer.hits[0] and decoy.evalue < 1:  # error rates by organism need these
+                rows.proteins.update([place.protein for place in decoy.places])
+        rows.changes.extend([(*key, at, *change) for at, change in enumerate(answer.changes)])
+    return rows
+
+
+def _hit_columns(hit: Hit) -> tuple[Any, ...]:
+    q_value = None  # known only once all hits are
+    return (
+        *hit.places[0],
+        str(hit.reconstructed),
+        lookup_letters(hit.reconstructed),
+        format_alignment(hit.alignment),
+        hit.is_mutated,
+        hit.tag_rank,
+        hit.score,
+        hit.evalue,
+        q_value,
+        hit.spectrum_score,
+        hit.deciding_peaks,
+        hit.omitted_places,
+    )
+
+
+def save_answers(session: Session, rows: AnswerRows) -> None:
+    insert_rows(session, QueryRow, rows.queries)
+    insert_rows(session, HitRow, rows.hits)
+    insert_rows(session, HitPlace, rows.places)
+    insert_rows(session, DecoyHit, rows.decoys)
+    insert_rows(session, HitChange, rows.changes)
 
 
 def _hit_keys(store: Store, query: AnySelect) -> NDArray[np.void]:

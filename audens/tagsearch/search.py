@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,10 +66,10 @@ def generates_decoys(index: ProteinIndex) -> bool:
 
 def evalue_of(score: float, index: ProteinIndex) -> float:
     """How many stretches of random proteins, as many as the targets, would score this well."""
-    return max(2.0 ** min(_chance_bits(index) - score, 1000), 1e-300)
+    return max(2.0 ** min(chance_bits(index) - score, 1000), 1e-300)
 
 
-def _chance_bits(index: ProteinIndex) -> float:
+def chance_bits(index: ProteinIndex) -> float:
     """The score whose E-value is 1."""
     targets = max(index.residue_count - index.decoy_residue_count, 1)
     return math.log2(parameters()["evalue_scale"] * targets)
@@ -86,13 +87,7 @@ def search_tags(
     threads, and a query's hits do not depend on the other queries.
     """
     results: list[list[Hit]] = [[] for _ in queries]
-    numbers, ranks, searched = [], [], []
-    for number, query in enumerate(queries):
-        usable = [k for k, tag in enumerate(query.tags[:MAX_TAGS]) if not _tag_problem(tag)]
-        if usable:
-            numbers.append(number)
-            ranks.append(usable)
-            searched.append(query if len(usable) == len(query.tags) else _only(query, usable))
+    numbers, ranks, searched = _searchable(queries)
     if searched:
         reconstructor = reconstructor_for(model_for(settings))
         plan = _plan(index, settings, settings.top if decoys is None else decoys)
@@ -100,6 +95,32 @@ def search_tags(
             for at, hit in _hits(report, index, searched, ranks, reconstructor):
                 results[numbers[at]].append(hit)
     return results
+
+
+def locate_tags(
+    index: ProteinIndex, queries: Sequence[Query], settings: SearchSettings
+) -> NDArray[Any]:
+    """The hits of `search_tags` as `HIT` records, with no alignment spelled out."""
+    numbers, ranks, searched = _searchable(queries)
+    if not searched:
+        return np.empty(0, HIT)
+    reports = _reports(index, searched, settings, _plan(index, settings, settings.top))
+    hits = np.concatenate([report.hits[: report.used[0]] for report in reports])
+    hits["tag"] = [ranks[query][tag] for query, tag in hits[["query", "tag"]].tolist()]
+    hits["query"] = np.array(numbers)[hits["query"]]
+    return hits
+
+
+def _searchable(queries: Sequence[Query]) -> tuple[list[int], list[list[int]], list[Query]]:
+    """The queries that have a usable tag: their numbers, those tags' ranks, and those tags."""
+    numbers, ranks, searched = [], [], []
+    for number, query in enumerate(queries):
+        usable = [k for k, tag in enumerate(query.tags[:MAX_TAGS]) if not _tag_problem(tag)]
+        if usable:
+            numbers.append(number)
+            ranks.append(usable)
+            searched.append(query if len(usable) == len(query.tags) else _only(query, usable))
+    return numbers, ranks, searched
 
 
 def _only(query: Query, ranks: list[int]) -> Query:
@@ -124,16 +145,16 @@ def _plan(index: ProteinIndex, settings: SearchSettings, decoys: int) -> Plan:
         effort * 20 + hits,
         math.inf if settings.thorough else 14.0,
     )
-    chance_bits = _chance_bits(index)
+    by_chance = chance_bits(index)
     return Plan(
         quick,
         sensitive,
         directions=2 if generates_decoys(index) else 1,
-        settled_bits=math.inf if settings.thorough else chance_bits - math.log2(_SETTLED_EVALUE),
+        settled_bits=math.inf if settings.thorough else by_chance - math.log2(_SETTLED_EVALUE),
         sensitive_tags=MAX_TAGS if settings.thorough else 1,
         targets=settings.top,
         decoys=decoys,
-        notable_bits=-math.inf if settings.thorough else chance_bits - math.log2(_NOTABLE_EVALUE),
+        notable_bits=-math.inf if settings.thorough else by_chance - math.log2(_NOTABLE_EVALUE),
         margin_bits=_REPORT_MARGIN_BITS,
     )
 

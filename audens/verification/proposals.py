@@ -1,277 +1,432 @@
-"""The real peptides that a hit suggests, for a caller that can test them against the spectrum."""
+"""The real peptides that a stretch of the database could have given, found by a beam search.
+
+A path walks along the stretch and may edit each letter. Its last edit is never guessed: it is
+looked up by the mass that the precursor still lacks. So every peptide with no edit or with one is
+tried, and the beam only limits which earlier edits are followed up.
+
+    database   L V N E V T E F A K        the precursor lacks +14.016
+    path       L V N E . . . . . .        each edit of V with that mass closes the path: V5L
+"""
 
 from __future__ import annotations
 
 import math
-import re
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from itertools import accumulate, islice
-from operator import add
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from audens.chemistry.masses import STANDARD_LETTERS, WATER
-from audens.chemistry.peptide import Peptide, Residue, total_shift
-from audens.tagsearch.alignment.model import (
-    IDENTICAL_SHARE,
-    INDEL_ODDS,
-    TO_C_TERMINUS,
-    TO_N_TERMINUS,
-    Model,
-    model_for,
+import numpy as np
+from numpy.typing import NDArray
+
+from audens.chemistry.masses import WATER
+from audens.compiling import as_int64, inner_kernel, kernel, leaf_kernel
+from audens.tagsearch.index.letters import CANONICAL, METHIONINE, SEPARATOR
+from audens.verification.edits import (
+    ANYWHERE,
+    C_TERMINUS,
+    DELETION,
+    HEAVIEST_SHIFT_DA,
+    INSERTION,
+    LIGHTEST_RESIDUE_DA,
+    LIGHTEST_SHIFT_DA,
+    MAX_EDITS,
+    MAX_LENGTH,
+    MODIFICATION,
+    N_TERMINUS,
+    UNNAMED,
+    EditArrays,
 )
-from audens.tagsearch.alignment.reconstruction import (
-    modification_sites,
-    modified,
-    reconstructor_for,
+from audens.verification.fragments import Fragments, cleavage_odds
+
+FLANK = 8  # letters of context on either side of a stretch; offsets count from the first of them
+UNPLACED = 99  # in place of an isotope: the precursor is off by a mass that no fragment carries
+
+PROPOSAL = np.dtype(
+    [
+        ("mass_da", "f8"),  # while a path grows: of its prefix
+        ("quick", "f8"),  # the log odds from the table of fragments
+        ("log_prior", "f8"),  # of its ends, edits and precursor, given the stretch
+        ("unnamed_da", "f8"),  # of an `UNNAMED` edit, which is always the last
+        ("locus", "i2"),
+        ("first", "i2"),  # the offsets of its first letter and past its last
+        ("stop", "i2"),
+        ("isotope", "i2"),
+        ("specific_ends", "i2"),
+        ("mutations", "i2"),
+        ("count", "i2"),
+        ("offsets", "i2", MAX_EDITS),
+        ("edits", "i4", MAX_EDITS),
+    ],
+    align=True,
 )
-from audens.tagsearch.index.letters import CANONICAL, CODE, SYMBOLS, as_leucine
-from audens.tagsearch.index.proteins import ProteinIndex
-from audens.tagsearch.records import Hit, Locus
-from audens.tagsearch.settings import SearchSettings
 
-Windows = Sequence[tuple[float, float]]
-
-_MOST_PROPOSALS = 8
-# Until the peaks are asked, a proposal gains this for each cleavage that the call has too.
-_BITS_PER_CLEAVAGE = 2.5
-_HOPELESS_BITS = 20.0
-_MOST_KEPT_DIFFERENCES = 3
-_SLACK = 3  # residues by which either end of the stretch may move
-_CONTEXT = _SLACK + 2
+_MOVE = 3  # letters by which an end of an edited peptide may move; an unedited one, twice as many
+_ENDS = 2 * _MOVE + 1
+_BEAM = 12
+_KEPT = 10  # proposals for each stretch
+_REACH = 9.0  # nats behind the stretch's best
+_BEAM_REACH = 14.0
 _LEAST_RESIDUES = 4
-_BARRIER = re.compile(r"[-*XBZ]")
 
 
-class Proposal(NamedTuple):
-    """A real peptide, the stretch that it would come from, and how well that stretch explains it.
+class _Stretch(NamedTuple):
+    """A locus with its flanks, read from its N-terminus."""
 
-    `log_odds` is in bits, against random letters. It counts mutations and the letters beyond the
-    termini, and no sequencing error.
-    """
-
-    peptide: Peptide
-    locus: Locus
-    log_odds: float
+    codes: NDArray[np.uint8]
+    sums_da: NDArray[np.float64]  # of the usual forms before each offset
+    is_cut: NDArray[np.bool_]  # whether the enzyme cuts before each offset
+    may_start: NDArray[np.bool_]
+    may_stop: NDArray[np.bool_]
 
 
-def propose_peptides(
-    hit: Hit,
-    call: Peptide,
-    windows: Windows,
-    index: ProteinIndex,
-    settings: SearchSettings,
-    is_contender: bool = True,
-) -> list[Proposal]:
-    """The likeliest real peptides whose neutral mass lies in one of the (low, high) windows.
-
-    They are the hit's reconstruction and the de novo call. A contender for first place also gets
-    the stretch itself, with variable modifications and with its ends moved, and splices of the
-    stretch with those two.
-    """
-    start, stop, backwards = hit.locus
-    context = index.letters(start - _CONTEXT, stop + _CONTEXT)[:: -1 if backwards else 1]
-    proposer = proposer_for(model_for(settings))
-    peptides = proposer.peptides(hit.reconstructed, call, context, windows, is_contender)
-    found: dict[tuple[str, int], Proposal] = {}
-    for peptide, first, last in islice(peptides, None if is_contender else 1):
-        if (key := (as_leucine(str(peptide)), first)) not in found:
-            before, after = first - _CONTEXT, last - len(context) + _CONTEXT
-            moved = (start - after, stop - before) if backwards else (start + before, stop + after)
-            log_odds = proposer.log_odds(peptide, context, first, last)
-            found[key] = Proposal(peptide, Locus(*moved, backwards), log_odds)
-    return _most_promising(list(found.values()), call) if len(found) > 2 else list(found.values())
-
-
-def _most_promising(proposals: list[Proposal], call: Peptide) -> list[Proposal]:
-    cleavages = _nominal_cleavages(call)
-    promises = [
-        each.log_odds + _BITS_PER_CLEAVAGE * len(cleavages & _nominal_cleavages(each.peptide))
-        for each in proposals
-    ]
-    ranked = sorted(zip(promises, proposals, strict=True), key=lambda pair: -pair[0])
-    hopeless = ranked[0][0] - _HOPELESS_BITS
-    return [each for promise, each in ranked[:_MOST_PROPOSALS] if promise > hopeless]
+@kernel
+def propose(
+    text: NDArray[np.uint8],
+    loci: NDArray[Any],
+    masses: NDArray[Any],
+    fragments: Fragments,
+    table: EditArrays,
+) -> NDArray[Any]:
+    """The likeliest `PROPOSAL`s of each locus, in the order of the loci and best first."""
+    found = np.zeros(len(loci) * _KEPT, PROPOSAL)
+    paths = np.zeros((2, _BEAM + _ENDS + 1), PROPOSAL)
+    tails = np.zeros((_ENDS, MAX_LENGTH + 2 * FLANK + 1))
+    count = 0
+    for number in range(len(loci)):
+        if loci[number].stop - loci[number].start > MAX_LENGTH - 2 * FLANK:
+            continue
+        stretch = _stretch(text, loci[number], table.letters)
+        pool = found[count : count + _KEPT]
+        for slot in range(_KEPT):
+            pool[slot].quick, pool[slot].log_prior = -np.inf, 0.0
+        _try_unedited(stretch, masses, fragments, table.letters, paths[0, 0], pool)
+        for mass in range(len(masses)):
+            _fill_tails(stretch, masses[mass].ladder_da, fragments, table.letters, tails)
+            _search(stretch, masses[mass], fragments, table, tails, paths, pool)
+        for slot in range(_KEPT):
+            if _total(pool[slot]) > _total(pool[0]) - _REACH:
+                pool[slot].locus = number
+                count += 1
+    return found[:count]
 
 
-def _nominal_cleavages(peptide: Peptide) -> set[int]:
-    return set(accumulate([int(residue.mass_da) for residue in peptide.residues]))
+@leaf_kernel
+def code_at(text: NDArray[np.uint8], locus: Any, offset: int) -> int:
+    """The letter at an offset of a locus and its flanks."""
+    if locus.backwards:
+        return as_int64(text[locus.stop - 1 + FLANK - offset])
+    return as_int64(text[locus.start - FLANK + offset])
 
 
-def _fits(mass_da: float, windows: Windows) -> bool:
-    return any(low <= mass_da <= high for low, high in windows)
-
-
-class Proposer:
-    """The model's tables as Python objects, which are faster than arrays for single look-ups."""
-
-    def __init__(self, model: Model) -> None:
-        tables = model.tables
-        self._model, self._spelling = model, reconstructor_for(model)
-        self._plain = self._spelling.plain
-        self._mass_da = {letter: residue.mass_da for letter, residue in self._plain.items()}
-        self._unchanged = float(tables["unchanged"])
-        self._allows_mutation = bool(tables["substitutions"])
-        codes = {symbol: int(CANONICAL[CODE[symbol]]) for symbol in SYMBOLS}
-        self._log_odds = {
-            (real, database): math.log2(
-                max(1 if y == z else tables["mutation"][z, y], 1e-9) / tables["background"][y]
-            )
-            for real, y in codes.items()
-            for database, z in codes.items()
-        }
-        self._beyond = [
-            {symbol: math.log2(tables["beyond"][side, code]) for symbol, code in codes.items()}
-            for side in (TO_C_TERMINUS, TO_N_TERMINUS)
-        ]
-        shifts_da = [0.0, *(rule.modification.mass_da for rule in model.shift_rules)]
-        self._shift_range_da = 2 * min(shifts_da), 2 * max(shifts_da)
-        self._modifiable = {
-            letter
-            for rule in model.shift_rules
-            for letter in self._plain
-            if as_leucine(letter) in as_leucine(rule.letters or letter)
-        }
-        self._substitutions = sorted(
-            (
-                (self._plain[database], self._plain[real])
-                for database in STANDARD_LETTERS
-                for real in STANDARD_LETTERS.replace("I", "")
-                if codes[real] != codes[database]
-            ),
-            key=lambda pair: pair[1].mass_da - pair[0].mass_da,
+@inner_kernel
+def _stretch(text: NDArray[np.uint8], locus: Any, letters: Any) -> _Stretch:
+    size = locus.stop - locus.start + 2 * FLANK
+    codes, sums_da = np.zeros(size, np.uint8), np.zeros(size + 1)
+    flags = np.zeros((3, size + 1), np.bool_)
+    is_cut, may_start, may_stop = flags[0], flags[1], flags[2]
+    for offset in range(size):
+        codes[offset] = code_at(text, locus, offset)
+        sums_da[offset + 1] = sums_da[offset] + letters.mass_da[codes[offset]]
+    for offset in range(2, size):
+        is_cut[offset] = (
+            letters.cuts_after[codes[offset - 1]] > 0
+            or letters.cuts_before[codes[offset]] > 0
+            or _starts_protein(codes, offset)
         )
-        self._gains_da = [mutant.mass_da - plain.mass_da for plain, mutant in self._substitutions]
+    _allow_ends(is_cut, FLANK, may_start)
+    _allow_ends(is_cut, size - FLANK, may_stop)
+    return _Stretch(codes, sums_da, is_cut, may_start, may_stop)
 
-    def peptides(
-        self, reconstructed: Peptide, call: Peptide, context: str, windows: Windows, is_wide: bool
-    ) -> Iterator[tuple[Peptide, int, int]]:
-        """Peptides that fit, each with its range in `context`; some may come twice."""
-        whole, stretch = (_CONTEXT, len(context) - _CONTEXT), context[_CONTEXT:-_CONTEXT]
-        is_same = as_leucine(str(call)) == as_leucine(str(reconstructed))
-        sources = (
-            (reconstructed, call) if self._allows_mutation and not is_same else (reconstructed,)
-        )
-        yield from ((source, *whole) for source in sources if _fits(source.mass_da, windows))
-        is_exact = as_leucine(call.letters) == as_leucine(stretch)
-        if not is_wide or (is_exact and is_same and _fits(call.mass_da, windows)):
-            return
-        yield from self._unmutated(context, windows)
-        if self._allows_mutation and not is_exact and not _BARRIER.search(stretch):
-            # A new substitution on top of another isotope error than the call's is too unlikely.
-            called = [window for window in windows if _fits(call.mass_da, [window])] or windows
-            for source in sources:
-                ends_da = WATER + total_shift(source.n_term + source.c_term)
-                inner = [(low - ends_da, high - ends_da) for low, high in called]
-                for residues in self._splices(source, stretch, inner):
-                    yield Peptide(residues, source.n_term, source.c_term), *whole
 
-    def _unmutated(self, context: str, windows: Windows) -> Iterator[tuple[Peptide, int, int]]:
-        middle = len(context) // 2
-        barriers = [found.start() for found in _BARRIER.finditer(context)]
-        lowest = max([_CONTEXT - _SLACK, *(k + 1 for k in barriers if k < middle)])
-        highest = min([len(context) - _CONTEXT + _SLACK, *(k for k in barriers if k >= middle)])
-        sums = [0.0, *accumulate([self._mass_da.get(letter, 0.0) for letter in context])]
-        light_da, heavy_da = min(windows)[0] - WATER, max(high for _, high in windows) - WATER
-        if not self._modifiable.isdisjoint(context[lowest:highest]):
-            light_da, heavy_da = (
-                light_da - self._shift_range_da[1],
-                heavy_da - self._shift_range_da[0],
-            )
-        last = len(context) - _CONTEXT - _SLACK
-        for first in range(lowest, _CONTEXT + _SLACK + 1):
-            last = max(last, first + _LEAST_RESIDUES)
-            while last <= highest and sums[last] - sums[first] < light_da:
-                last += 1
-            for stop in range(last, highest + 1):
-                if sums[stop] - sums[first] > heavy_da:
-                    break
-                mass_da = sums[stop] - sums[first] + WATER
-                for peptide in self._forms(context[first:stop], mass_da, windows):
-                    yield peptide, first, stop
+@leaf_kernel
+def _allow_ends(is_cut: NDArray[np.bool_], end: int, allowed: NDArray[np.bool_]) -> None:
+    """The hit's own end and the cleavage sites near it; if it is no site, its neighbours too."""
+    for offset in range(end - _MOVE, end + _MOVE + 1):
+        allowed[offset] = is_cut[offset] or abs(offset - end) <= (0 if is_cut[end] else 1)
 
-    def _forms(self, letters: str, mass_da: float, windows: Windows) -> Iterator[Peptide]:
-        """These letters with no, one or two of the search's modifications."""
-        placements = modification_sites(letters, "NC", self._model)
-        for sites in [(), *placements]:
-            if _fits(mass_da + sum([rule.modification.mass_da for rule, _ in sites]), windows):
-                residues = [self._plain[letter] for letter in letters]
-                for rule, k in sites:
-                    if not rule.terminus:
-                        residues[k] = modified(residues[k], rule.modification)
-                n_term, c_term = (
-                    tuple([rule.modification for rule, _ in sites if rule.terminus == terminus])
-                    for terminus in "NC"
+
+@leaf_kernel
+def _starts_protein(codes: NDArray[np.uint8], offset: int) -> bool:
+    before = codes[offset - 1]
+    return before == SEPARATOR or (before == METHIONINE and codes[offset - 2] == SEPARATOR)
+
+
+@leaf_kernel
+def _total(proposal: Any) -> float:
+    return proposal.quick + proposal.log_prior
+
+
+@leaf_kernel
+def _keep(pool: NDArray[Any], path: Any, total: float) -> int:
+    """Copy a path to its rank in the pool, which it is known to reach, and return that rank."""
+    slot = len(pool) - 1
+    while slot > 0 and _total(pool[slot - 1]) < total:
+        pool[slot] = pool[slot - 1]
+        slot -= 1
+    pool[slot] = path
+    return slot
+
+
+@leaf_kernel
+def _floor(pool: NDArray[Any]) -> float:
+    return max(_total(pool[len(pool) - 1]), _total(pool[0]) - _REACH)
+
+
+@leaf_kernel
+def _try_unedited(
+    stretch: _Stretch,
+    masses: NDArray[Any],
+    fragments: Fragments,
+    letters: Any,
+    path: Any,
+    pool: NDArray[Any],
+) -> None:
+    """The database's own letters between any nearby ends, whatever the precursor says."""
+    codes, sums_da, is_cut = stretch.codes, stretch.sums_da, stretch.is_cut
+    own_stop = len(codes) - FLANK
+    for first in range(FLANK - 2 * _MOVE, FLANK + 2 * _MOVE + 1):
+        start_da = sums_da[first] - letters.terminal_da[0, codes[first]]
+        for stop in range(max(own_stop - 2 * _MOVE, first + _LEAST_RESIDUES), len(codes) - 1):
+            mass_da = sums_da[stop] - start_da + letters.terminal_da[1, codes[stop - 1]] + WATER
+            log_prior, path.isotope = -np.inf, UNPLACED
+            excess_da = masses[len(masses) // 2].centre_da - mass_da
+            is_near = LIGHTEST_SHIFT_DA < excess_da < HEAVIEST_SHIFT_DA
+            if stretch.may_start[first] and stretch.may_stop[stop] and is_near:
+                log_prior = letters.log_unplaced
+            for mass in masses:
+                if abs(mass.centre_da - mass_da) <= mass.tolerance_da:
+                    log_prior, path.isotope = mass.log_prior, mass.isotope
+            if log_prior == -np.inf:
+                continue
+            log_prior += letters.log_mutations[stop - first, 0] + letters.log_usual[codes[first]]
+            log_prior += letters.log_end[as_int64(is_cut[first])]
+            log_prior += letters.log_end[as_int64(is_cut[stop])]
+            quick = 0.0
+            for offset in range(first + 1, stop):
+                log_prior += letters.log_usual[codes[offset]]
+                prefix_da = sums_da[offset] - start_da
+                quick += cleavage_odds(fragments.odds, fragments.cells_per_da, prefix_da, mass_da)
+            if quick + log_prior > _floor(pool):
+                path.mass_da, path.quick, path.log_prior = mass_da, quick, log_prior
+                path.first, path.stop = first, stop
+                path.specific_ends = as_int64(is_cut[first]) + as_int64(is_cut[stop])
+                path.count, path.mutations, path.unnamed_da = 0, 0, 0.0
+                _keep(pool, path, quick + log_prior)
+
+
+@leaf_kernel
+def _fill_tails(
+    stretch: _Stretch,
+    peptide_da: float,
+    fragments: Fragments,
+    letters: Any,
+    tails: NDArray[np.float64],
+) -> None:
+    """For each end and offset: the odds of the cleavages from there on, if no edit follows."""
+    codes, sums_da = stretch.codes, stretch.sums_da
+    for end in range(_ENDS):
+        stop = len(codes) - FLANK - _MOVE + end
+        if not stretch.may_stop[stop]:
+            continue
+        end_da = sums_da[stop] + letters.terminal_da[1, codes[stop - 1]] + WATER
+        tails[end, stop] = 0.0
+        for offset in range(stop - 1, 0, -1):
+            prefix_da = peptide_da - (end_da - sums_da[offset])
+            odds = cleavage_odds(fragments.odds, fragments.cells_per_da, prefix_da, peptide_da)
+            is_usual = letters.log_usual[codes[offset]] > -np.inf
+            tails[end, offset] = tails[end, offset + 1] + odds if is_usual else -np.inf
+
+
+@leaf_kernel
+def _search(
+    stretch: _Stretch,
+    mass: Any,
+    fragments: Fragments,
+    table: EditArrays,
+    tails: NDArray[np.float64],
+    paths: NDArray[Any],
+    pool: NDArray[Any],
+) -> None:
+    """Row `offset % 2` of `paths` holds those that have reached an offset, the unedited first."""
+    codes, letters = stretch.codes, table.letters
+    unedited = edited = 0
+    for offset in range(FLANK - _MOVE, len(codes) - FLANK + _MOVE):
+        now, then = paths[offset % 2], paths[1 - offset % 2]
+        code = codes[offset]
+        if letters.mass_da[code] == 0:  # the end of a protein
+            unedited = edited = 0
+            continue
+        if stretch.may_start[offset]:
+            _begin(now[unedited], offset, stretch, letters)
+            unedited += 1
+        beam = then[_ENDS : _ENDS + _BEAM]
+        for slot in range(_BEAM):
+            beam[slot].quick, beam[slot].log_prior = -np.inf, 0.0
+        for number in range(unedited + edited):
+            slot = number if number < unedited else _ENDS + number - unedited
+            _close(now[slot], offset, stretch, mass, fragments, table, tails, pool)
+            if mass.is_likely:
+                _branch(now[slot], offset, stretch, mass, fragments, table, beam)
+            if number < unedited:
+                then[slot] = now[slot]
+                then[slot].mass_da += letters.mass_da[code]
+                then[slot].log_prior += letters.log_usual[code]
+                then[slot].quick += cleavage_odds(
+                    fragments.odds, fragments.cells_per_da, then[slot].mass_da, mass.ladder_da
                 )
-                peptide = self._spelling.peptide(residues, n_term, c_term)
-                if _fits(peptide.mass_da, windows):
-                    yield peptide
-
-    def _splices(
-        self, source: Peptide, stretch: str, windows: Windows
-    ) -> Iterator[tuple[Residue, ...]]:
-        """The source's two ends, each with some of its differences, around the stretch's middle.
-
-        That middle, where the source is taken to be wrong, may hold one substitution. `windows`
-        are of summed residue masses.
-        """
-        own, ours, theirs = source.residues, as_leucine(source.letters), as_leucine(stretch)
-        shift, shorter = len(ours) - len(theirs), min(len(ours), len(theirs))
-        middle = [self._plain[letter] for letter in stretch]
-        for k, residue in enumerate(own):
-            for at in (k, k - shift) if residue.modifications else ():
-                if 0 <= at < len(theirs) and theirs[at] == ours[k]:
-                    middle[at] = residue
-        heads = [0, *(k + 1 for k in range(shorter) if ours[k] != theirs[k])]
-        tails = [0, *(k for k in range(1, shorter + 1) if ours[-k] != theirs[-k])]
-        own_da, middle_da = (
-            [0.0, *accumulate([residue.mass_da for residue in each])] for each in (own, middle)
-        )
-        for kept, head in enumerate(heads[: _MOST_KEPT_DIFFERENCES + 1]):
-            for tail in tails[: _MOST_KEPT_DIFFERENCES + 1 - kept]:
-                resume, end = len(own) - tail, len(middle) - tail
-                if head + tail > shorter or "X" in ours[:head] + ours[resume:]:
-                    break
-                mass_da = own_da[head] + own_da[-1] - own_da[resume]
-                mass_da += middle_da[end] - middle_da[head]
-                lacking = [(low - mass_da, high - mass_da) for low, high in windows]
-                for between in self._gaining(middle[head:end], lacking):
-                    yield (*own[:head], *between, *own[resume:])
-
-    def _gaining(self, residues: list[Residue], windows: Windows) -> Iterator[list[Residue]]:
-        """The residues with at most one substitution, whose change of mass lies in a window."""
-        if _fits(0.0, windows):
-            yield residues
-        for low, high in windows:
-            first, last = bisect_left(self._gains_da, low), bisect_right(self._gains_da, high)
-            for original, mutant in self._substitutions[first:last]:
-                for k, residue in enumerate(residues):
-                    if residue is original:
-                        yield [*residues[:k], mutant, *residues[k + 1 :]]
-
-    def pairing(self, real: str, database: str) -> tuple[float, int]:
-        """The log odds of the best alignment with one gap at most, and where that gap opens."""
-        odds, paired = self._log_odds, min(len(real), len(database))
-        from_start = list(map(odds.__getitem__, zip(real, database, strict=False)))
-        if len(real) == len(database):
-            return sum(from_start), paired
-        from_end = list(map(odds.__getitem__, zip(real[::-1], database[::-1], strict=False)))
-        heads, tails = [0.0, *accumulate(from_start)], [0.0, *accumulate(from_end)]
-        best, opening = max(zip(map(add, heads, tails[::-1]), range(paired + 1), strict=True))
-        return best + abs(len(real) - len(database)) * math.log2(INDEL_ODDS), opening
-
-    def log_odds(self, peptide: Peptide, context: str, first: int, last: int) -> float:
-        """See `Proposal`."""
-        real, database = peptide.letters, context[first:last]
-        is_same = as_leucine(real) == as_leucine(database)
-        share = (1 - IDENTICAL_SHARE) * self._unchanged ** len(real) + IDENTICAL_SHARE * is_same
-        before = "-" if context[first - 2 : first] == "-M" else context[first - 1]
-        termini = self._beyond[TO_N_TERMINUS][before] + self._beyond[TO_C_TERMINUS][context[last]]
-        return self.pairing(real, database)[0] + math.log2(share) + termini
+        edited = 0
+        while edited < _BEAM and _total(beam[edited]) > _total(beam[0]) - _BEAM_REACH:
+            edited += 1
 
 
-@lru_cache(maxsize=8)
-def proposer_for(model: Model) -> Proposer:
-    """The proposer for a model, built once."""
-    return Proposer(model)
+@leaf_kernel
+def _begin(path: Any, offset: int, stretch: _Stretch, letters: Any) -> None:
+    """A path's prior holds that of its mutations for the stretch's length until it is closed."""
+    path.first, path.stop = offset, len(stretch.codes) - FLANK
+    path.count, path.mutations, path.unnamed_da = 0, 0, 0.0
+    path.mass_da, path.quick = letters.terminal_da[0, stretch.codes[offset]], 0.0
+    path.specific_ends = as_int64(stretch.is_cut[offset])
+    path.log_prior = letters.log_end[path.specific_ends]
+    path.log_prior += letters.log_mutations[max(path.stop - offset, 0), 0]
+
+
+@leaf_kernel
+def _can_sit(edit: Any, codes: NDArray[np.uint8], offset: int, first: int, stop: int) -> bool:
+    """An indel at an end is a moved end, and one within a repeat is put at the repeat's start."""
+    if edit.kind == INSERTION:
+        return offset > first and CANONICAL[codes[offset - 1]] != edit.letter
+    if edit.kind == DELETION:
+        is_repeat = CANONICAL[codes[offset - 1]] == CANONICAL[codes[offset]]
+        return first < offset < stop - 1 and not is_repeat
+    if edit.place == ANYWHERE:
+        return True
+    if edit.place == C_TERMINUS:
+        return offset == stop - 1
+    return offset == first and (edit.place == N_TERMINUS or _starts_protein(codes, offset))
+
+
+@leaf_kernel
+def _branch(
+    path: Any,
+    offset: int,
+    stretch: _Stretch,
+    mass: Any,
+    fragments: Fragments,
+    table: EditArrays,
+    beam: NDArray[Any],
+) -> None:
+    """Offer the beam this path with each common edit of one more letter, and with none."""
+    letters, code = table.letters, stretch.codes[offset]
+    usual_da = path.mass_da + letters.mass_da[code]
+    if path.count:
+        odds = cleavage_odds(fragments.odds, fragments.cells_per_da, usual_da, mass.ladder_da)
+        total = _total(path) + odds + letters.log_usual[code]
+        if total > _total(beam[_BEAM - 1]):
+            grown = beam[_keep(beam, path, total)]
+            grown.mass_da = usual_da
+            grown.quick += odds
+            grown.log_prior += letters.log_usual[code]
+    if path.count >= MAX_EDITS - 1:
+        return
+    priors = letters.log_mutations[max(path.stop - path.first, 0)]
+    mutation_cost = priors[path.mutations + 1] - priors[path.mutations]
+    for at in range(letters.common_edits[code, 0], letters.common_edits[code, 1]):
+        edit = table.edits[table.common[at]]
+        prefix_da = usual_da + edit.shift_da
+        odds = 0.0
+        if edit.kind != DELETION:
+            odds = cleavage_odds(fragments.odds, fragments.cells_per_da, prefix_da, mass.ladder_da)
+        log_prior = edit.log_prior + (0.0 if edit.kind == MODIFICATION else mutation_cost)
+        total = _total(path) + odds + log_prior
+        is_wanted = total > _total(beam[_BEAM - 1])
+        if is_wanted and _can_sit(edit, stretch.codes, offset, path.first, MAX_LENGTH):
+            grown = beam[_keep(beam, path, total)]
+            grown.mass_da = prefix_da
+            grown.quick += odds
+            grown.log_prior += log_prior
+            _add_edit(grown, offset, table.common[at], edit.kind != MODIFICATION)
+
+
+@leaf_kernel
+def _add_edit(path: Any, offset: int, edit: int, is_mutation: bool) -> None:
+    path.offsets[path.count], path.edits[path.count] = offset, edit
+    path.count += 1
+    path.mutations += is_mutation
+
+
+@leaf_kernel
+def _close(
+    path: Any,
+    offset: int,
+    stretch: _Stretch,
+    mass: Any,
+    fragments: Fragments,
+    table: EditArrays,
+    tails: NDArray[np.float64],
+    pool: NDArray[Any],
+) -> None:
+    """Offer the pool this path with each last edit, at this offset, that gives it the mass."""
+    codes, letters, code = stretch.codes, table.letters, stretch.codes[offset]
+    for end in range(_ENDS):
+        stop = len(codes) - FLANK - _MOVE + end
+        if not stretch.may_stop[stop] or stop <= offset or stop - path.first < _LEAST_RESIDUES:
+            continue
+        quick = path.quick + tails[end, offset + 1]
+        if quick + path.log_prior + _REACH < _floor(pool):
+            continue
+        unedited_da = path.mass_da + stretch.sums_da[stop] - stretch.sums_da[offset]
+        unedited_da += letters.terminal_da[1, codes[stop - 1]] + WATER
+        lacking_da = mass.centre_da - unedited_da
+        if not LIGHTEST_SHIFT_DA - 40 < lacking_da < HEAVIEST_SHIFT_DA:
+            continue
+        shared_prior = path.log_prior + mass.log_prior
+        shared_prior -= letters.log_mutations[max(path.stop - path.first, 0), path.mutations]
+        for later in range(offset + 1, stop):
+            shared_prior += letters.log_usual[codes[later]]
+
+        low, high = letters.all_edits[code, 0], letters.all_edits[code, 1]
+        at = _first_reaching(table.edits, low, high, lacking_da - mass.tolerance_da)
+        while True:
+            is_named = at < high and table.edits[at].shift_da <= lacking_da + mass.tolerance_da
+            odds, is_cut = quick, stretch.is_cut[stop]
+            if is_named:
+                edit = table.edits[at]
+                shift_da, is_mutation = edit.shift_da, edit.kind != MODIFICATION
+                fits = _can_sit(edit, codes, offset, path.first, stop)
+                log_prior = edit.log_prior if fits else -np.inf
+                if edit.kind == INSERTION or edit.kind == DELETION:
+                    inner_da = path.mass_da + (shift_da if edit.kind == INSERTION else 0.0)
+                    inner = cleavage_odds(
+                        fragments.odds, fragments.cells_per_da, inner_da, mass.ladder_da
+                    )
+                    odds += inner if edit.kind == INSERTION else -inner
+                elif offset == stop - 1:
+                    is_cut = letters.cuts_after[edit.letter] + letters.cuts_before[codes[stop]] > 0
+            else:
+                shift_da, is_mutation = lacking_da + mass.ladder_da - mass.centre_da, False
+                fits = abs(shift_da) > max(2 * mass.tolerance_da, 0.5) and mass.isotope == 0
+                fits &= letters.mass_da[code] + shift_da > LIGHTEST_RESIDUE_DA
+                log_prior = letters.log_unnamed - math.log(stop - path.first) if fits else -np.inf
+                log_prior += letters.log_usual[code]
+            log_prior += shared_prior + letters.log_end[as_int64(is_cut)]
+            log_prior += letters.log_mutations[stop - path.first, path.mutations + is_mutation]
+            if odds + log_prior > _floor(pool):
+                closed = pool[_keep(pool, path, odds + log_prior)]
+                closed.mass_da = unedited_da + shift_da
+                closed.quick, closed.log_prior = odds, log_prior
+                closed.stop, closed.isotope = stop, mass.isotope
+                closed.specific_ends += as_int64(is_cut)
+                closed.unnamed_da = 0.0 if is_named else shift_da
+                _add_edit(closed, offset, at if is_named else UNNAMED, is_mutation)
+            if not is_named:
+                break
+            at += 1
+
+
+@leaf_kernel
+def _first_reaching(edits: NDArray[Any], low: int, high: int, shift_da: float) -> int:
+    while low < high:
+        middle = (low + high) // 2
+        if edits[middle].shift_da < shift_da:
+            low = middle + 1
+        else:
+            high = middle
+    return low

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import accumulate, groupby, pairwise
 
@@ -12,7 +11,6 @@ import numpy as np
 from audens.chemistry.peptide import Residue
 from audens.chemistry.tags import Tag
 from audens.tagsearch.alignment.model import model_for
-from audens.tagsearch.alignment.places import find_places
 from audens.tagsearch.alignment.reconstruction import (
     Element,
     Reconstructor,
@@ -20,46 +18,29 @@ from audens.tagsearch.alignment.reconstruction import (
     reconstructor_for,
 )
 from audens.tagsearch.index.letters import as_leucine
-from audens.tagsearch.index.proteins import ProteinIndex
-from audens.tagsearch.records import Block, Hit, Locus, Place
-from audens.tagsearch.search import database_of, places_of
+from audens.tagsearch.records import Block
 from audens.tagsearch.settings import SearchSettings
-from audens.verification.proposals import Proposal, proposer_for
+from audens.verification.spelling import Explanation
 
 _LONGEST_WHOLE_BLOCK, _SHORTEST_RUN = 7, 4
 
 
-def realign(
-    hit: Hit, tag: Tag, proposal: Proposal, index: ProteinIndex, settings: SearchSettings
-) -> Hit:
-    """The hit with the proposal's peptide, places and blocks; its score and E-value stay."""
-    peptide, locus, _ = proposal
-    if locus == hit.locus and peptide == hit.reconstructed:
-        return hit
-    if locus != hit.locus:
-        places, omitted = _places(index, locus, hit.is_decoy)
-        hit = replace(hit, places=places, omitted_places=omitted, locus=locus)
-    model = model_for(settings)
-    spelling, database = reconstructor_for(model), hit.places[0].matched
-    _, opening = proposer_for(model).pairing(peptide.letters, database)
+def align(
+    tag: Tag, explanation: Explanation, settings: SearchSettings, tolerance_da: float
+) -> tuple[Block, ...]:
+    """The blocks of the tag, the real peptide and the database, cut where the first two agree."""
+    spelling = reconstructor_for(model_for(settings))
+    real, database = explanation.peptide.residues, explanation.database
+    if as_leucine(spelling.show(tag.elements)) == as_leucine(database) and (
+        spelling.show(real) == database
+    ):
+        return (match_block(database),)
     called_da = [
-        sum(residue.mass_da for residue in spelling.as_called([element], ""))
+        sum([residue.mass_da for residue in spelling.as_called([element], "")])
         for element in tag.elements
     ]
-    real_da = [residue.mass_da for residue in peptide.residues]
-    cuts = shared_cuts(called_da, real_da, settings.tolerance_da)
-    blocks = _blocks(
-        tag, peptide.residues, database, cuts, opening, spelling, settings.tolerance_da
-    )
-    alignment = tuple(_joined(blocks))
-    return replace(hit, reconstructed=peptide, alignment=alignment)
-
-
-def _places(index: ProteinIndex, locus: Locus, is_decoy: bool) -> tuple[tuple[Place, ...], int]:
-    database, rows = database_of(index), np.empty((64, 3), np.int64)
-    while (count := find_places(database, locus.start, locus.stop, rows, 0)) > len(rows):
-        rows = np.empty((count, 3), np.int64)
-    return places_of(index, rows[:count], locus, is_decoy)
+    cuts = shared_cuts(called_da, [residue.mass_da for residue in real], tolerance_da)
+    return tuple(_joined(_blocks(tag, explanation, cuts, spelling, tolerance_da)))
 
 
 def shared_cuts(
@@ -96,29 +77,22 @@ def _meetings(
 
 def _blocks(
     tag: Tag,
-    real: Sequence[Residue],
-    database: str,
+    explanation: Explanation,
     cuts: list[tuple[int, int]],
-    opening: int,
     spelling: Reconstructor,
     tolerance_da: float,
 ) -> Iterator[Block]:
-    """The real peptide faces the database letter by letter, but for a gap at `opening`."""
-    spare = len(database) - len(real)
-    deleted = database[opening : opening + spare] if spare > 0 else ""
-    faced = [*database[:opening], *[""] * -spare, *database[opening + len(deleted) :]]
+    real, database = explanation.peptide.residues, explanation.database
+    sources, done = explanation.sources, 0
     for (i, j), (next_i, next_j) in pairwise(cuts):
-        if deleted and j == opening:
-            yield Block("deletion", "", "", deleted)
-            deleted = ""
-        inside = deleted if j < opening < next_j else ""
-        letters = "".join(
-            [*faced[j : min(opening, next_j)], inside, *faced[max(opening, j) : next_j]]
-        )
-        deleted = "" if inside else deleted
+        stop = done
+        if j < next_j:
+            if done < sources[j]:
+                yield Block("deletion", "", "", database[done : sources[j]])
+            done = sources[j]
+            stop = sources[next_j - 1] + (not explanation.is_inserted(next_j - 1))
+        letters, done = database[done:stop], stop
         yield _block(tag.elements[i:next_i], real[j:next_j], letters, spelling, tolerance_da)
-    if deleted:
-        yield Block("deletion", "", "", deleted)
 
 
 def _block(

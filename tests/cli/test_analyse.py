@@ -50,7 +50,7 @@ def test_hits_lie_where_the_peptides_came_from(database, lab):
         assert proteins[row["protein"]][int(row["start"]) - 1 : int(row["end"])] == row["matched"]
         assert row["reconstructed"] == row["matched"]
         assert float(row["evalue"]) < 0.01
-        assert float(row["q_value"]) == pytest.approx(1 / 40)
+        assert float(row["q_value"]) < 0.01  # though there are only 40
 
 
 def test_proteins_are_ranked_with_their_coverage(database):
@@ -101,7 +101,10 @@ def test_reconstructed_peptides_as_fasta(database, lab, tmp_path):
 def test_export_filters(database):
     sure = table(database, "calls", "--min-confidence", "0.9")
     assert sure == [r for r in firsts(table(database, "calls")) if float(r["confidence"]) >= 0.9]
-    assert not table(database, "hits", "--max-q", "0.001")
+    hits = table(database, "hits")
+    limit = sorted(float(row["q_value"]) for row in hits)[10] * 1.001
+    surest = table(database, "hits", "--max-q", limit)
+    assert surest == [row for row in hits if float(row["q_value"]) <= limit] != hits
     rich = table(database, "spectra", "--min-quality", "peak_count=32")
     assert rich == [row for row in table(database, "spectra") if int(row["peak_count"]) >= 32] != []
 

@@ -5,7 +5,9 @@ from audens.findings.error_rates import ErrorRates, no_surer_than_chance
 
 
 def q_values(scores, is_decoy, is_mutated):
-    return ErrorRates(scores, is_decoy, is_mutated).q_values(scores, is_mutated)
+    """With E-values above 1, which say nothing."""
+    evalues = 100 - np.array(scores, float)
+    return ErrorRates(evalues, is_decoy, is_mutated).q_values(evalues, is_mutated)
 
 
 def test_q_values_agree_with_their_definition():
@@ -31,9 +33,9 @@ def test_sure_exact_hits_do_not_hide_doubtful_mutated_ones():
 
 
 def test_any_other_score_gets_the_rate_of_the_thresholds_below_it():
-    rates = ErrorRates([9, 8, 7, 6, 5, 4], [0, 0, 0, 0, 1, 0], [0] * 6)
-    assert rates.q_values([99, 5.5, 0], [0] * 3) == pytest.approx([0.25, 0.4, 1])
-    assert rates.q_values([99], [True]).tolist() == [1]
+    rates = ErrorRates([4, 5, 6, 7, 8, 9], [0, 0, 0, 0, 1, 0], [0] * 6)
+    assert rates.q_values([1, 7.5, 99], [0] * 3) == pytest.approx([0.25, 0.4, 1])
+    assert rates.q_values([1], [True]).tolist() == [1]
 
 
 def test_a_hit_that_chance_explains_gets_no_low_q_value():
@@ -43,3 +45,15 @@ def test_a_hit_that_chance_explains_gets_no_low_q_value():
 
 def test_no_hits():
     assert q_values([], [], []).size == 0
+
+
+def test_a_small_sample_reaches_a_low_rate_as_far_as_its_evalues_allow():
+    evalues, nothing = [1e-9, 1e-6, 1e-3, 0.1], [False] * 4
+    found = ErrorRates(evalues, nothing, nothing).q_values(evalues, nothing)
+    assert found == pytest.approx([4e-9, 2e-6, 4e-3 / 3, 0.1])
+
+
+def test_decoys_overrule_evalues_that_are_too_good():
+    evalues, is_decoy = [1e-12, 1e-11, 1e-10, 1e-9], [True, False, False, False]
+    found = ErrorRates(evalues, is_decoy, [False] * 4).q_values(evalues, [False] * 4)
+    assert found == pytest.approx([1 / 3] * 4)

@@ -14,7 +14,7 @@ from audens.store.connection import Store
 from audens.store.listing import list_analyses, list_runs
 from tests.lab import audens, exported, make_lab, start_audens
 
-TABLES = ("spectra", "calls", "hits", "proteins")
+TABLES = ("spectra", "calls", "hits", "proteins", "variants", "modifications")
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
 

@@ -26,5 +26,7 @@ def test_a_job_needs_no_warmed_kernel_for_other_argument_types(lab, tmp_path):
     done = subprocess.run([sys.executable, "-c", LISTS_KERNELS, *job], capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
     warmed, later = json.loads(done.stdout)
-    assert {"denovo", "tagsearch"} <= {name.split(".")[1] for name in warmed}
-    assert not [name for name in later if name.split(".")[1] in ("denovo", "tagsearch")]
+    assert {"denovo", "tagsearch", "verification"} <= {name.split(".")[1] for name in warmed}
+    assert not [
+        name for name in later if name.split(".")[1] in ("denovo", "tagsearch", "verification")
+    ]

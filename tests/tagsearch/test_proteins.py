@@ -37,7 +37,8 @@ def test_decoy_proteins_give_the_q_values(index):
     evidence += [seen(f"D{n}", n, evalue=1e-4, is_decoy=True) for n in (0, 1, 150, 151, 152)]
     groups = group_proteins(evidence, index)
     assert len(groups) == 110
-    assert (groups[0].q_value, groups[-1].q_value) == pytest.approx((1 / 100, 4 / 110))
+    assert groups[0].q_value < 1e-9
+    assert groups[-1].q_value == pytest.approx(4 / 110)
 
 
 def test_no_evidence(index):

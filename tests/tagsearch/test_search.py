@@ -144,8 +144,8 @@ def test_every_place_is_given_with_its_own_letters(index_of, find):
     )
 
 
-def test_a_stretch_with_very_many_places_loses_none(index_of, find):
-    assert len(find(index_of("HWYFCMK" * 40_000), "HWYFCMK")[0].places) == 40_000
+def test_a_stretch_with_very_many_places_counts_them_all(index_of, find):
+    assert find(index_of("HWYFCMK" * 40_000), "HWYFCMK")[0].place_count == 40_000
 
 
 def test_enzyme_termini_are_a_bonus_and_no_filter(index_of, find):

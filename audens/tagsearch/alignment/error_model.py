@@ -6,7 +6,7 @@ and its log weight is
 
     shape[kind, place, length] + shared(letters, confidences, tag length)
 
-`benchmarks/search_fit.py` fits the numbers, which are kept in `parameters.json`.
+`audens.training.search_model` fits the numbers, which are kept in `parameters.json`.
 """
 
 from __future__ import annotations

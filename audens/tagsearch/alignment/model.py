@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 import math
 from functools import cache, lru_cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ from audens.tagsearch.index.letters import (
 )
 from audens.tagsearch.settings import SearchSettings
 
+SHIPPED_PARAMETERS = Path(__file__).with_name("parameters.json")
 MAX_SPAN = 24  # tag elements in one block of the segment mode
 MAX_SHIFTS = 32
 MAX_MIXED = 4  # residues on either side of a block that holds an error and a mutation
@@ -95,7 +96,7 @@ MODEL = np.dtype(
 @cache
 def parameters() -> dict[str, Any]:
     """The fitted numbers."""
-    return json.loads(files(__package__).joinpath("parameters.json").read_text())
+    return json.loads(SHIPPED_PARAMETERS.read_text())
 
 
 class Model:

@@ -1,27 +1,26 @@
 """Fit the tag search's parameters on the training spectra, and write `parameters.json`.
 
-    python -m benchmarks.search_fit
-
 The default engine calls the spectra; its errors against the labels give the error model. Mutations
 come from the labelled human peptides and their counterparts in `relatives`.
 """
 
 from __future__ import annotations
 
-import json
-import re
-from collections.abc import Sequence
-from importlib.resources import files
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from Bio.Align import substitution_matrices
 
+from audens.chemistry.peptide import Peptide
 from audens.chemistry.tags import Tag
 from audens.chemistry.tolerance import Tolerance
 from audens.compiling import kernel
+from audens.denovo.detection import detect_instrument
+from audens.denovo.engines import sequence_spectra
+from audens.denovo.settings import SequencingSettings
+from audens.formats.readers import read_labelled
 from audens.spectra.calls import Call
 from audens.tagsearch.alignment import error_model
 from audens.tagsearch.alignment.error_model import (
@@ -31,22 +30,24 @@ from audens.tagsearch.alignment.error_model import (
     SHARED_WEIGHTS,
     shared_log_weights,
 )
-from audens.tagsearch.alignment.model import NEAR_REACH_DA, model_for, parameters
+from audens.tagsearch.alignment.model import (
+    NEAR_REACH_DA,
+    SHIPPED_PARAMETERS,
+    model_for,
+    parameters,
+)
 from audens.tagsearch.index.letters import CANONICAL, CODE, CODES, RESIDUES, as_leucine, encode
+from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.records import Query
 from audens.tagsearch.search import search_tags
 from audens.tagsearch.settings import SearchSettings
+from audens.training.homologs import CONTEXT, homologs, occurrences
+from audens.training.reference_data import ReferenceData
+from audens.training.shipping import write_json
 from audens.verification.realignment import shared_cuts
-from benchmarks.common import scratch
-from benchmarks.search_training import (
-    CONTEXT,
-    Example,
-    called_examples,
-    homologs,
-    occurrences,
-    shared_index,
-)
 
+_KINDS = {"high": "orbitrap", "low": "iontrap"}
+_PER_FILE = {"high": 400, "low": 1000}  # so that no one source has its way
 TOLERANCES_DA = {"high": 0.02, "low": 0.5}
 _RESIDUE_CODES = [CODE[letter] for letter in RESIDUES]
 _BLOSUM_COUNTS = 2000  # the weight of BLOSUM90 beside the observed substitutions
@@ -59,6 +60,25 @@ _LONGEST = 24  # longer calls are left out
 _START, _SIZE = np.indices((_LONGEST, MAX_BLOCK + 1))
 
 
+class Example(NamedTuple):
+    """The true peptide of a spectrum and the default engine's calls for it."""
+
+    truth: Peptide
+    calls: tuple[Call, ...]
+
+
+def called_examples(data: ReferenceData, resolution: str) -> Iterator[Example]:
+    """Sequence the training files whose names begin with `high` or `low`."""
+    for path in data.spectrum_files(f"{resolution}_*"):
+        labelled = [pair for pair in read_labelled(path) if pair[1].letters[-1] in "KR"]
+        labelled = labelled[:: len(labelled) // _PER_FILE[resolution] + 1]
+        spectra = [spectrum for spectrum, _ in labelled]
+        settings = SequencingSettings(instrument=detect_instrument(spectra, _KINDS[resolution]))
+        for (_, truth), answer in zip(labelled, sequence_spectra(spectra, settings), strict=True):
+            if answer.calls:
+                yield Example(truth, answer.calls)
+
+
 def _rate_given_some(mutations: list[np.ndarray]) -> float:
     """The likeliest rate for each residue, given only the peptides that have a mutation."""
     lengths, count = np.array([len(each) for each in mutations]), np.concatenate(mutations).sum()
@@ -68,9 +88,9 @@ def _rate_given_some(mutations: list[np.ndarray]) -> float:
     return float(rate)
 
 
-def fit_mutations(examples: Sequence[Example]) -> dict[str, Any]:
+def fit_mutations(data: ReferenceData, examples: Sequence[Example]) -> dict[str, Any]:
     """The background, the mutation rate of the peptides, and what mutates into what around them."""
-    human, relatives = shared_index("human"), shared_index("relatives")
+    human, relatives = data.index("human"), data.index("relatives")
     counts = np.bincount(CANONICAL[np.r_[human.text, relatives.text]], minlength=CODES)
     background = counts[_RESIDUE_CODES] / counts[_RESIDUE_CODES].sum()
     pairs, mutations = np.zeros((CODES, CODES)), []
@@ -270,9 +290,9 @@ def fit_resolution(examples: Sequence[Example], tolerance_da: float) -> dict[str
     }
 
 
-def fit_evalue_scale(examples: dict[str, list[Example]]) -> float:
+def fit_evalue_scale(index: ProteinIndex, examples: dict[str, list[Example]]) -> float:
     """The least scale at which at most 5% of calls have E <= 0.05 in the reversed proteins."""
-    index, factors = shared_index("human"), []
+    factors = []
     for resolution, tolerance_da in TOLERANCES_DA.items():
         queries = [Query((Tag.of(each.calls[0].peptide),)) for each in examples[resolution][::5]]
         settings = SearchSettings(tolerance=Tolerance(tolerance_da), top=1, thorough=True)
@@ -284,31 +304,19 @@ def fit_evalue_scale(examples: dict[str, list[Example]]) -> float:
     return round(parameters()["evalue_scale"] * max(factors), 4)
 
 
-def write(values: dict[str, Any]) -> None:
-    """Replace the package's parameters, one row of numbers a line, and make the search use them."""
-    text = re.sub(
-        r"\[[^][]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(values, indent=1)
-    )
-    Path(str(files("audens.tagsearch.alignment") / "parameters.json")).write_text(text + "\n")
+def _ship(values: dict[str, Any]) -> None:
+    write_json(SHIPPED_PARAMETERS, values)
     parameters.cache_clear()
     model_for.cache_clear()
 
 
-def fit(examples: dict[str, list[Example]]) -> None:
-    """Fit and write everything."""
-    values = fit_mutations([*examples["high"], *examples["low"]])
+def fit_search_model(data: ReferenceData) -> None:
+    """Fit and ship everything; the E-values are calibrated with the rest already in use."""
+    examples = {resolution: list(called_examples(data, resolution)) for resolution in TOLERANCES_DA}
+    values = fit_mutations(data, [*examples["high"], *examples["low"]])
     values["errors"] = {
         f"{resolution}_resolution": fit_resolution(examples[resolution], tolerance_da)
         for resolution, tolerance_da in TOLERANCES_DA.items()
     }
-    write(values | {"evalue_scale": 0.1})
-    write(values | {"evalue_scale": fit_evalue_scale(examples)})
-
-
-def main() -> None:
-    with scratch():
-        fit({resolution: list(called_examples(resolution)) for resolution in TOLERANCES_DA})
-
-
-if __name__ == "__main__":
-    main()
+    _ship(values | {"evalue_scale": 0.1})
+    _ship(values | {"evalue_scale": fit_evalue_scale(data.index("human"), examples)})

@@ -1,53 +1,13 @@
-"""Training data for the tag search, made from the labelled training spectra alone."""
+"""Where a labelled peptide, or its counterpart in another species, lies in a database."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-
 import numpy as np
 
-from audens.chemistry.peptide import Peptide
-from audens.denovo.detection import detect_instrument
-from audens.denovo.engines import sequence_spectra
-from audens.denovo.settings import SequencingSettings
-from audens.folders import cache_folder
-from audens.formats.readers import read_labelled, read_proteins
-from audens.spectra.calls import Call
 from audens.tagsearch.index.letters import CANONICAL, CLASS_OF, CLASSES, WORD_LENGTH, encode
-from audens.tagsearch.index.proteins import ProteinIndex, open_index
-from benchmarks.common import SHARED
+from audens.tagsearch.index.proteins import ProteinIndex
 
 CONTEXT = 16
-_KINDS = {"high": "orbitrap", "low": "iontrap"}
-_PER_FILE = {"high": 400, "low": 1000}  # so that no one source has its way
-
-
-@dataclass(frozen=True)
-class Example:
-    """The true peptide of a spectrum and the default engine's calls for it."""
-
-    source: str
-    truth: Peptide
-    calls: tuple[Call, ...]
-
-
-def shared_index(name: str) -> ProteinIndex:
-    """The index of one of the reference proteomes."""
-    path = SHARED / "proteins" / f"{name}.fasta.gz"
-    return open_index(cache_folder(), name, lambda: read_proteins(path))
-
-
-def called_examples(resolution: str) -> Iterator[Example]:
-    """Sequence the training files whose names begin with `high` or `low`."""
-    for path in sorted((SHARED / "spectra" / "train").glob(f"{resolution}_*")):
-        labelled = [pair for pair in read_labelled(path) if pair[1].letters[-1] in "KR"]
-        labelled = labelled[:: len(labelled) // _PER_FILE[resolution] + 1]
-        spectra = [spectrum for spectrum, _ in labelled]
-        settings = SequencingSettings(instrument=detect_instrument(spectra, _KINDS[resolution]))
-        for (_, truth), answer in zip(labelled, sequence_spectra(spectra, settings), strict=True):
-            if answer.calls:
-                yield Example(path.name, truth, answer.calls)
 
 
 def _postings(index: ProteinIndex, codes: np.ndarray) -> np.ndarray:

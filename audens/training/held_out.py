@@ -1,0 +1,14 @@
+"""Which peptides no network is trained on."""
+
+from __future__ import annotations
+
+import zlib
+
+from audens.chemistry.peptide import Peptide
+
+SHIPPED_SHARE = 0.1
+
+
+def is_held_out(peptide: Peptide, share: float = SHIPPED_SHARE) -> bool:
+    """Decided by the sequence alone, so no peptide is on both sides."""
+    return zlib.crc32(peptide.letters.replace("I", "L").encode()) % 1000 < 1000 * share

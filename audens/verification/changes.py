@@ -1,0 +1,203 @@
+"""The changes of a chosen peptide: how sure each is, its range, and what else it could be."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from audens.chemistry.masses import RESIDUE_MASS
+from audens.scoring.peaks import RANK
+from audens.tagsearch import changes
+from audens.tagsearch.changes import NO_SITE, Change
+from audens.tagsearch.index.letters import CODE
+from audens.verification.differences import Mutation, Shift, mutations_of, shifts_of
+from audens.verification.edits import ANYWHERE, MODIFICATION, SUBSTITUTION
+from audens.verification.posterior import Verdict
+from audens.verification.proposals import UNPLACED
+from audens.verification.spelling import Explanation
+from audens.verification.weights import shipped_weights
+
+_NO_EDIT, _NOT_COVERED = -2, -3
+_LEAST_RANK = 0.3  # of a peak that places a cleavage: about the tallest 150
+_NOTABLE_LOG_PRIOR = math.log(1e-4)  # of a modification that is named beside a mutation
+_RIVAL_SHARE = 0.1
+_SUREST = 9.0  # in log odds
+
+
+class ChosenPeptide:
+    """Proposal `row` of one stretch of a verdict, spelled out as `explanation`."""
+
+    def __init__(self, verdict: Verdict, stretch: int, row: int, explanation: Explanation) -> None:
+        self._verdict, self._stretch, self._row = verdict, stretch, row
+        self._explanation, self._examined = explanation, verdict.examined
+        self._proposal = self._examined.proposals[row]
+        self.mutations = list(mutations_of(explanation))
+        self._seen: list[bool] | None = None
+
+    def changes(self) -> list[Change]:
+        """The mutations in their order, then the modifications."""
+        fixed = self._examined.table.settings.modifications
+        found = [self._mutation(each) for each in self.mutations]
+        found += [self._modification(each) for each in shifts_of(self._explanation, fixed)]
+        if self._proposal["isotope"] == UNPLACED:
+            found.append(self._unplaced())
+        return found
+
+    def site_features(self, mutation: Mutation) -> NDArray[np.float64]:
+        """What the chance that a mutation is real is worked out from."""
+        agreeing, proposed = self._support(mutation.offset)
+        of_stretch = float(self._verdict.stretch_probabilities[self._stretch])
+        seen = self._seen_cleavages()
+        return np.array(
+            [
+                _log_odds(agreeing),
+                _log_odds(of_stretch * agreeing / max(proposed, 1e-300)),
+                math.log(max(of_stretch, 1e-4)),
+                seen[mutation.first] and seen[mutation.stop],
+                math.log(len(self.mutations)),
+                mutation.kind != "substitution",
+                1.0,
+            ]
+        )
+
+    def _mutation(self, mutation: Mutation) -> Change:
+        has_peaks = self._examined.peaks is not None
+        weights = shipped_weights()["with_peaks" if has_peaks else "without_peaks"]["site"]
+        probability = 1 / (1 + math.exp(-(self.site_features(mutation) @ weights)))
+        found_da = RESIDUE_MASS.get(mutation.found, 0.0)
+        database_da = RESIDUE_MASS.get(mutation.database, 0.0)
+        first, last = self._open_range(mutation.first, mutation.stop, mutation.offset)
+        return Change(
+            kind=mutation.kind,
+            residue=mutation.offset,
+            first_residue=first,
+            last_residue=last,
+            database=mutation.database,
+            found=mutation.found,
+            mass_da=found_da - database_da,
+            probability=min(probability, float(self._verdict.stretch_probabilities[self._stretch])),
+            alternative=self._same_mass(mutation.offset) or self._rival(mutation.offset),
+        )
+
+    def _modification(self, shift: Shift) -> Change:
+        offset = self._explanation.sources[shift.residue]
+        first, last = self._open_range(shift.residue, shift.residue + 1, offset)
+        agreeing, proposed = self._support(offset)
+        share = agreeing / max(proposed, 1e-300)
+        return Change(
+            kind=changes.MODIFICATION,
+            residue=offset,
+            first_residue=first,
+            last_residue=last,
+            database=f"{shift.terminus}-term" if shift.terminus else shift.letter,
+            found=shift.modification.name,
+            mass_da=shift.modification.mass_da,
+            probability=share * float(self._verdict.stretch_probabilities[self._stretch]),
+            alternative=self._same_mass(offset),
+        )
+
+    def _unplaced(self) -> Change:
+        shift_da = round(self._examined.precursor_da - float(self._proposal["mass_da"]), 4)
+        return Change(
+            kind=changes.MODIFICATION,
+            residue=0,
+            first_residue=0,
+            last_residue=len(self._explanation.database) - 1,
+            database=NO_SITE,
+            found=f"{shift_da:+.4f}",
+            mass_da=shift_da,
+            probability=float(self._verdict.probabilities[self._row]),
+        )
+
+    def _edit_at(self, row: int, offset: int) -> int:
+        """What a proposal does at an offset of the chosen one's stretch."""
+        proposal, at = self._examined.proposals[row], offset + self._proposal["first"]
+        if not proposal["first"] <= at < proposal["stop"]:
+            return _NOT_COVERED
+        offsets = proposal["offsets"][: proposal["count"]].tolist()
+        return int(proposal["edits"][offsets.index(at)]) if at in offsets else _NO_EDIT
+
+    def _support(self, offset: int) -> tuple[float, float]:
+        """The summed probability of the proposals that read an offset alike, and of them all."""
+        rows, probabilities = self._verdict.rows(self._stretch), self._verdict.probabilities
+        chosen = self._edit_at(self._row, offset)
+        agreeing = sum(probabilities[row] for row in rows if self._edit_at(row, offset) == chosen)
+        return float(agreeing), float(probabilities[rows.start : rows.stop].sum())
+
+    def _seen_cleavages(self) -> list[bool]:
+        """Before each residue and after the last: whether a peak or the call has that cleavage."""
+        if self._seen is None:
+            examined = self._examined
+            rows = slice(*examined.ladders.starts[self._row : self._row + 2])
+            if examined.peaks:
+                matched = examined.matched[rows][:-1]
+                is_tall = examined.peaks.traits[np.maximum(matched, 0), RANK] >= _LEAST_RANK
+                inner = ((matched >= 0) & is_tall).any(axis=1)
+            else:
+                inner = self._called_cleavages(examined.ladders.step_da[rows].cumsum()[:-1])
+            self._seen = [True, *inner.tolist(), True]
+        return self._seen
+
+    def _called_cleavages(self, prefixes_da: NDArray[np.float64]) -> NDArray[Any]:
+        call = self._examined.call
+        called_da = call.peptide.step_masses().cumsum()[:-1]
+        if len(call.residue_confidence) == len(call.peptide):
+            confidences = np.array(call.residue_confidence)
+            called_da = called_da[np.maximum(confidences[:-1], confidences[1:]) >= 0.5]
+        errors_da = np.abs(prefixes_da[:, None] - called_da)
+        return (errors_da <= self._examined.tolerance_da).any(axis=1)
+
+    def _open_range(self, first: int, stop: int, offset: int) -> tuple[int, int]:
+        """The stretch's offsets between the nearest cleavages that are seen."""
+        seen, sources = self._seen_cleavages(), self._explanation.sources
+        while not seen[first]:
+            first -= 1
+        while not seen[stop]:
+            stop += 1
+        if first == stop:
+            return offset, offset
+        return min(sources[first], offset), max(sources[stop - 1], offset)
+
+    def _same_mass(self, offset: int) -> str:
+        """For a substitution, a common modification of its mass on that letter, and the reverse."""
+        chosen, table = self._edit_at(self._row, offset), self._examined.table
+        letters, edits, _ = table.arrays
+        if chosen < 0 or edits[chosen]["kind"] not in (SUBSTITUTION, MODIFICATION):
+            return ""
+        letter = self._explanation.database[offset]
+        rivals = edits[slice(*letters["all_edits"][CODE[letter]])]
+        window_da = min(self._examined.precursor_tolerance_da, 0.5)
+        rivals = rivals[np.abs(rivals["shift_da"] - edits[chosen]["shift_da"]) <= window_da]
+        if edits[chosen]["kind"] == MODIFICATION:
+            rivals = rivals[rivals["kind"] == SUBSTITUTION]
+        else:
+            is_notable = (rivals["log_prior"] >= _NOTABLE_LOG_PRIOR) & (rivals["place"] == ANYWHERE)
+            rivals = rivals[(rivals["kind"] == MODIFICATION) & is_notable]
+        if not len(rivals):
+            return ""
+        return table.describe(rivals[rivals["log_prior"].argmax()], letter)
+
+    def _rival(self, offset: int) -> str:
+        """The likeliest other reading of the stretch, if it is nearly as likely."""
+        verdict, chosen = self._verdict, self._edit_at(self._row, offset)
+        rows = [row for row in verdict.rows(self._stretch) if self._edit_at(row, offset) != chosen]
+        rival = max(rows, key=verdict.probabilities.__getitem__, default=None)
+        if rival is None or (
+            verdict.probabilities[rival] < _RIVAL_SHARE * verdict.probabilities[self._row]
+        ):
+            return ""
+        proposal = self._examined.proposals[rival]
+        if proposal["mutations"]:
+            return "another mutation nearby"
+        if proposal["count"]:
+            return "a modification nearby"
+        return "an error of the precursor" if proposal["isotope"] else "other peptide ends"
+
+
+def _log_odds(probability: float) -> float:
+    limit = 1 / (1 + math.exp(_SUREST))
+    probability = min(max(probability, limit), 1 - limit)
+    return math.log(probability / (1 - probability))

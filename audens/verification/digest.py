@@ -1,0 +1,197 @@
+"""The enzyme's peptides by mass, to try on spectra whose tags led nowhere sure.
+
+A protein's decoy is digested with it, so targets and decoys are tried in equal numbers.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from audens.chemistry.masses import WATER
+from audens.compiling import as_int64, kernel, leaf_kernel
+from audens.tagsearch.alignment.places import protein_at
+from audens.tagsearch.index.letters import CODE, CODES, METHIONINE
+from audens.tagsearch.index.proteins import ProteinIndex
+from audens.tagsearch.search import generates_decoys
+from audens.verification.edits import ANYWHERE, MODIFICATION, N_TERMINUS, EditTable
+from audens.verification.fragments import Fragments, cleavage_odds
+from audens.verification.loci import LOCUS
+
+PEPTIDE = np.dtype([("mass_da", "f4"), ("start", "u4"), ("length", "u1"), ("backwards", "u1")])
+# A modification, or two of one kind taken as one, and the letters that can carry it as bits.
+SHIFT = np.dtype([("mass_da", "f8"), ("log_prior", "f8"), ("letters", "i8"), ("is_terminal", "i8")])
+
+_SHORTEST, _LONGEST = 6, 45
+_HEAVIEST_DA = 6000
+_BINS_PER_DA = 50
+_PROLINE = CODE["P"]
+_KEPT = 3  # targets, and as many decoys
+_LEAST_SHIFT_RATE = 0.03
+_MOST_SHIFTS = 4
+_LEAST_MASS_PRIOR = math.log(0.01)
+_LARGEST_LOG_WEIGHT = 6.0
+
+
+class Digest(NamedTuple):
+    """The peptides of mass bin b are `peptides[bin_starts[b] : bin_starts[b + 1]]`."""
+
+    peptides: NDArray[Any]
+    bin_starts: NDArray[np.int64]
+
+
+def build_digest(
+    index: ProteinIndex, table: EditTable, missed_cleavages: NDArray[np.int64]
+) -> Digest:
+    """`missed_cleavages` has a limit for each protein; one below zero leaves the protein out."""
+    given = index.text, index.starts, missed_cleavages, table.arrays.letters
+    directions = 2 if generates_decoys(index) else 1
+    bin_starts = np.zeros(_HEAVIEST_DA * _BINS_PER_DA + 1, np.int64)
+    _file_peptides(*given, directions, bin_starts[1:], np.empty(0, PEPTIDE))
+    np.cumsum(bin_starts, out=bin_starts)
+    peptides = np.empty(bin_starts[-1], PEPTIDE)
+    _file_peptides(*given, directions, bin_starts.copy(), peptides)
+    return Digest(peptides, bin_starts)
+
+
+def common_shifts(table: EditTable) -> NDArray[Any]:
+    """No shift, then the run's commonest modifications, as `SHIFT`s."""
+    letters, edits, _ = table.arrays
+    found: dict[tuple[float, bool], tuple[float, int]] = {}
+    for code in range(CODES):
+        own = edits[slice(*letters["all_edits"][code])]
+        is_common = (own["kind"] == MODIFICATION) & (own["log_prior"] > math.log(_LEAST_SHIFT_RATE))
+        for edit in own[is_common & np.isin(own["place"], (ANYWHERE, N_TERMINUS))]:
+            key = round(float(edit["shift_da"]), 4), bool(edit["place"] == N_TERMINUS)
+            log_prior, sites = found.get(key, (-math.inf, 0))
+            found[key] = max(log_prior, float(edit["log_prior"])), sites | 1 << code
+    shifts = [(mass_da, *rest, is_terminal) for (mass_da, is_terminal), rest in found.items()]
+    shifts += [(2 * da, 2 * prior, sites, False) for da, prior, sites, end in shifts if not end]
+    shifts.sort(key=lambda shift: (-shift[1] + 2 * shift[3], shift[0]))
+    return np.array([(0.0, 0.0, 0, False), *shifts[:_MOST_SHIFTS]], SHIFT)
+
+
+@kernel
+def _file_peptides(
+    text: NDArray[np.uint8],
+    starts: NDArray[np.int64],
+    missed_cleavages: NDArray[np.int64],
+    letters: Any,
+    directions: int,
+    next_free: NDArray[np.int64],
+    peptides: NDArray[Any],
+) -> None:
+    """Count each bin's peptides in `next_free`, and file them too if there is room."""
+    for protein in range(len(missed_cleavages)):
+        size = starts[protein + 1] - starts[protein] - 1
+        for backwards in range(directions if missed_cleavages[protein] >= 0 else 0):
+            step = 1 - 2 * backwards
+            origin = starts[protein] + (size - 1) * backwards
+            for offset in range(size):
+                first = origin + offset * step
+                before = text[first - step]
+                is_start = letters.cuts_after[before] or letters.cuts_before[text[first]]
+                if not (is_start or (offset == 1 and before == METHIONINE)):
+                    continue
+                mass_da, missed = WATER + letters.terminal_da[0, text[first]], 0
+                for length in range(1, _LONGEST + 1):
+                    last = first + (length - 1) * step
+                    code, after = text[last], text[last + step]
+                    mass_da += letters.mass_da[code]
+                    if letters.log_usual[code] == -np.inf or missed > missed_cleavages[protein]:
+                        break
+                    if not (letters.cuts_after[code] or letters.cuts_before[after]):
+                        continue
+                    missed += after != _PROLINE
+                    whole_da = mass_da + letters.terminal_da[1, code]
+                    if length >= _SHORTEST and 0 < whole_da < _HEAVIEST_DA:
+                        mass_bin = int(whole_da * _BINS_PER_DA)
+                        if len(peptides):
+                            filed = peptides[next_free[mass_bin]]
+                            filed.mass_da, filed.start = whole_da, min(first, last)
+                            filed.length, filed.backwards = length, backwards
+                        next_free[mass_bin] += 1
+
+
+@kernel
+def search_digest(
+    text: NDArray[np.uint8],
+    starts: NDArray[np.int64],
+    decoys: NDArray[np.uint8],
+    log_weights: NDArray[np.float64],
+    digest: Digest,
+    letters: Any,
+    shifts: NDArray[Any],
+    masses: NDArray[Any],
+    fragments: Fragments,
+) -> NDArray[Any]:
+    """The targets and the decoys that fit a mass and score best, as `LOCUS` records."""
+    best, scores = np.zeros(2 * _KEPT, LOCUS), np.full(2 * _KEPT, -np.inf)
+    last_bin = len(digest.bin_starts) - 2
+    for mass in masses:
+        for number in range(len(shifts) if mass.is_likely else mass.log_prior > _LEAST_MASS_PRIOR):
+            shift = shifts[number]
+            centre_da = mass.centre_da - shift.mass_da
+            low = min(max(int((centre_da - mass.tolerance_da) * _BINS_PER_DA), 0), last_bin)
+            high = min(max(int((centre_da + mass.tolerance_da) * _BINS_PER_DA), 0), last_bin)
+            for at in range(digest.bin_starts[low], digest.bin_starts[high + 1]):
+                peptide = digest.peptides[at]
+                if abs(peptide.mass_da - centre_da) > mass.tolerance_da:
+                    continue
+                score = _ladder_odds(text, peptide, letters, shift, fragments) + mass.log_prior
+                if score + _LARGEST_LOG_WEIGHT < min(scores[_KEPT - 1], scores[2 * _KEPT - 1]):
+                    continue
+                protein = protein_at(starts, as_int64(peptide.start))
+                is_decoy = as_int64(peptide.backwards or decoys[protein])
+                _offer(best, scores, peptide, score + log_weights[protein], is_decoy)
+    count = 0
+    for slot in range(2 * _KEPT):
+        best[count] = best[slot]
+        count += scores[slot] > -np.inf
+    return best[:count]
+
+
+@leaf_kernel
+def _ladder_odds(
+    text: NDArray[np.uint8], peptide: Any, letters: Any, shift: Any, fragments: Fragments
+) -> float:
+    """The sum over the cleavages, with the shift on the letter where it does best."""
+    length, step = as_int64(peptide.length), 1 - 2 * as_int64(peptide.backwards)
+    first = as_int64(peptide.start) + (length - 1) * as_int64(peptide.backwards)
+    odds, cells_per_da = fragments.odds, fragments.cells_per_da
+    whole_da, prefix_da = peptide.mass_da + shift.mass_da, letters.terminal_da[0, text[first]]
+    unshifted, shifted = 0.0, -np.inf
+    for offset in range(length):
+        code = text[first + offset * step]
+        prefix_da += letters.mass_da[code]
+        if shift.letters >> code & 1 and not (shift.is_terminal and offset):
+            shifted = max(shifted, unshifted)
+        if offset < length - 1:
+            unshifted += cleavage_odds(odds, cells_per_da, prefix_da, whole_da)
+            if shifted > -np.inf:
+                shifted += cleavage_odds(odds, cells_per_da, prefix_da + shift.mass_da, whole_da)
+    return shifted + shift.log_prior if shift.letters else unshifted
+
+
+@leaf_kernel
+def _offer(
+    best: NDArray[Any], scores: NDArray[np.float64], peptide: Any, score: float, is_decoy: int
+) -> None:
+    first, slot = is_decoy * _KEPT, (is_decoy + 1) * _KEPT - 1
+    if score <= scores[slot]:
+        return
+    for other in range(first, slot + 1):
+        if scores[other] == score:  # the same letters in another protein
+            return
+    while slot > first and scores[slot - 1] < score:
+        best[slot] = best[slot - 1]
+        scores[slot] = scores[slot - 1]
+        slot -= 1
+    locus, scores[slot] = best[slot], score
+    locus.start = as_int64(peptide.start)
+    locus.stop = locus.start + as_int64(peptide.length)
+    locus.backwards, locus.is_decoy = peptide.backwards, is_decoy
+    locus.tag_rank, locus.tag_score = 1, np.nan

@@ -1,0 +1,128 @@
+"""The second pass over a run: each spectrum's stretches against its peaks, under its profile."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from audens.denovo.engines import sequence_spectra
+from audens.denovo.settings import SequencingSettings
+from audens.spectra.calls import Call
+from audens.spectra.spectrum import Spectrum
+from audens.tagsearch.search import evalue_of
+from audens.verification.first_pass import CALLS_SEARCHED, find_loci, is_settled, loci_of, query_of
+from audens.verification.hits import Reporter, Verified
+from audens.verification.learning import Sighting, sightings_of
+from audens.verification.posterior import Scorer, Verdict, weigh
+from audens.verification.resequencing import with_common_modifications
+from audens.verification.verifier import Observation, Verifier
+
+_SURE_EVALUE = 1e-4
+
+
+class Called(NamedTuple):
+    """A spectrum, its calls from any engine or tool, and their loci from the first pass."""
+
+    spectrum: Spectrum
+    calls: Sequence[Call]
+    loci: NDArray[Any]
+    was_sure: bool = False
+
+
+def observe(
+    batch: Sequence[Called], engine: SequencingSettings | None, calls_are_engines: bool
+) -> list[Observation]:
+    """`engine` is the learned one, whose call the peaks' odds refer to; None means no peaks."""
+    own: list[Sequence[Call]] = [each.calls if engine else () for each in batch]
+    if engine and not calls_are_engines:
+        own = [each.calls for each in sequence_spectra([each.spectrum for each in batch], engine)]
+    observations = []
+    for each, calls in zip(batch, own, strict=True):
+        observation = Observation(each.calls[0], each.loci, was_sure=each.was_sure)
+        if engine and calls:
+            instrument = engine.instrument.of(each.spectrum)
+            observation = observation._replace(
+                call=calls[0], spectrum=instrument.corrected(each.spectrum), instrument=instrument
+            )
+        observations.append(observation)
+    return observations
+
+
+@dataclass(frozen=True)
+class SecondPass:
+    """`engine` is as in `observe`. `scorer` replaces the shipped one during training."""
+
+    verifier: Verifier
+    engine: SequencingSettings | None
+    scorer: Scorer | None = None
+
+    def survey(self, observations: Sequence[Observation]) -> list[list[Sighting]]:
+        """What each observation has to teach, from its best tag hit alone."""
+        best = [each._replace(loci=each.loci[:2]) for each in observations]
+        return [sightings_of(verdict, self.verifier.index) for verdict in self._weigh(best)]
+
+    def verify(self, batch: Sequence[Called], calls_are_engines: bool) -> list[Verified]:
+        """The hits of each spectrum."""
+        verifier = self.verifier
+        observations = observe(batch, self.engine, calls_are_engines)
+        verdicts = self.verdicts(batch, observations)
+        reporter = Reporter(verifier.index, verifier.priors.usual, verifier.settings.top)
+        return [
+            reporter.report(verdict, observation, query_of(each.calls))
+            for verdict, observation, each in zip(verdicts, observations, batch, strict=True)
+        ]
+
+    def verdicts(
+        self, batch: Sequence[Called], observations: Sequence[Observation]
+    ) -> list[Verdict | None]:
+        """Whether a spectrum gets more tries never depends on its best hit being a target."""
+        index = self.verifier.index
+        observations = [
+            each._replace(tries_digest=not is_settled(index, each.loci, each.call))
+            for each in observations
+        ]
+        verdicts = self._weigh(observations)
+        again = self._sequenced_again(batch, observations, verdicts)
+        for number, verdict in zip(again, self._weigh(list(again.values())), strict=True):
+            verdicts[number] = verdict
+        return verdicts
+
+    def _weigh(self, observations: Sequence[Observation]) -> list[Verdict | None]:
+        examined = [self.verifier.examine(each) for each in observations]
+        return weigh(examined, self.verifier.index, self.scorer)
+
+    def _sequenced_again(
+        self,
+        batch: Sequence[Called],
+        observations: Sequence[Observation],
+        verdicts: Sequence[Verdict | None],
+    ) -> dict[int, Observation]:
+        """The unexplained spectra, with what calls under the run's common modifications add."""
+        index, settings = self.verifier.index, self.verifier.settings
+        common = with_common_modifications(self.verifier.profile, settings.modifications)
+        if not self.engine or common == settings.modifications:
+            return {}
+        numbers = [
+            number
+            for number, verdict in enumerate(verdicts)
+            if observations[number].spectrum
+            and (verdict is None or evalue_of(verdict.scores.max(), index) > _SURE_EVALUE)
+        ]
+        engine = replace(self.engine, modifications=common, top=CALLS_SEARCHED)
+        answers = sequence_spectra([batch[number].spectrum for number in numbers], engine)
+        called = {n: each.calls for n, each in zip(numbers, answers, strict=True) if each.calls}
+        queries = [query_of(calls) for calls in called.values()]
+        loci = find_loci(index, queries, list(called), replace(settings, modifications=common))
+        loci["tag_rank"] = 1  # a hit is shown against the stored calls
+        again = {}
+        for number, calls in called.items():
+            first = observations[number]
+            again[number] = first._replace(
+                call=max(first.call, calls[0], key=lambda call: call.score),
+                loci=np.concatenate([loci_of(loci, number), first.loci], dtype=loci.dtype),
+            )
+        return again
