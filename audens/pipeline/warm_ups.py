@@ -21,10 +21,10 @@ from audens.pipeline.sequencing import settings_for
 from audens.spectra.calls import Call
 from audens.spectra.simulation import simulate
 from audens.spectra.spectrum import Spectrum
+from audens.tagsearch.alignment.places import find_places
 from audens.tagsearch.index.proteins import ProteinIndex, open_index
 from audens.tagsearch.records import Query
 from audens.tagsearch.search import database_of, search_tags
-from audens.tagsearch.alignment.places import find_places
 from audens.tagsearch.settings import SearchSettings
 
 _PEPTIDE = "LVNEVTEFAK"
