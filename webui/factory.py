@@ -19,6 +19,7 @@ from audens.store.analyses import digest
 from webui.errors import install_error_pages
 from webui.guards import MAX_FORM_BYTES, install_guards
 from webui.presentation import install_template_helpers
+from webui.sessions import SESSION_DAYS
 from webui.site import Site
 from webui.tabs import run_tabs, search_tabs
 from webui.views import (
@@ -39,7 +40,6 @@ from webui.views import (
 
 MIN_SECRET_CHARACTERS = 32
 _MAX_FORM_PARTS = 1000
-_SESSION_DAYS = 7
 _AREAS = (
     runs,
     spectrum_list,
@@ -109,7 +109,7 @@ def build_app(site: Site) -> Flask:
         SESSION_COOKIE_NAME=f"audens-{digest(str(site.store), site.read_only)[:8]}",
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=site.https,
-        PERMANENT_SESSION_LIFETIME=timedelta(days=_SESSION_DAYS),
+        PERMANENT_SESSION_LIFETIME=timedelta(days=SESSION_DAYS),
         WTF_CSRF_TIME_LIMIT=None,  # a token lasts as long as its session
         MAX_CONTENT_LENGTH=MAX_FORM_BYTES,
         MAX_FORM_MEMORY_SIZE=MAX_FORM_BYTES,

@@ -12,7 +12,6 @@ from pathlib import Path
 from audens.chemistry.protein import Protein
 from audens.errors import AudensError, FileError
 from audens.folders import cache_folder, data_folder
-from audens.formats.readers import read_proteins
 from audens.formats.source import Warn, ignore
 from audens.pipeline.checksums import checksum
 from audens.pipeline.job import Job
@@ -20,7 +19,6 @@ from audens.pipeline.requests import SearchRequest
 from audens.store.connection import Store
 from audens.store.databases import MISREAD, get_database, register_database, set_aside_if_misread
 from audens.store.models import ProteinDatabase
-from audens.store.removals import delete_database
 from audens.tagsearch.index.proteins import Progress, ProteinIndex, open_index
 
 
@@ -41,6 +39,8 @@ class IndexSource:
         return open_index(cache_folder(), self.sha256, partial(self._proteins, warn), progress)
 
     def _proteins(self, warn: Warn) -> Iterator[Protein]:
+        from audens.formats.readers import read_proteins  # most searches find their index built
+
         if not self.path.exists() or checksum(self.path) != self.sha256:
             raise FileError(
                 self.path,
@@ -86,6 +86,8 @@ def is_uploaded(database: ProteinDatabase) -> bool:
 
 def forget_database(store: Store, database: ProteinDatabase, use_count: int) -> None:
     """Delete it with its `use_count` analyses, its index and, if it was uploaded, its file."""
+    from audens.store.removals import delete_database  # it loads every table's model
+
     delete_database(store, database.id, use_count)
     for index in cache_folder().glob(f"{database.sha256}*.index"):
         with suppress(OSError):  # Windows refuses while it is open
