@@ -18,7 +18,8 @@ def count_findings(store: Store, analysis: Analysis) -> dict[str, int | None]:
         sure = case((CallRow.confidence >= CONFIDENT, 1), (CallRow.confidence < CONFIDENT, 0))
         calls = select(func.sum(sure)).select_from(CallRow)
         with store.read() as session:
-            confident = session.scalar(calls.filter_by(analysis_id=analysis.id, rank=1))
+            firsts = calls.where(CallRow.analysis_id == analysis.id, CallRow.rank == 1)
+            confident = session.scalar(firsts)
         return {"confident_calls": confident}
 
     peptide = func.replace(HitRow.reconstructed, "I", "L")  # as `peptides.peptide_key`

@@ -56,7 +56,6 @@ class OverviewColumn(Base):
 
 def _source(analysis: Analysis) -> Select[*tuple[Any, ...]]:
     """The query for an analysis's columns, which follow `position`."""
-    # Not `filter_by`: beside a SQL expression, most releases of SQLAlchemy 2.1 find it ambiguous.
     if analysis.kind == Kind.READING:
         first_stated = case(
             *(
