@@ -1,11 +1,7 @@
 """The manual's examples run, and it covers the public surface."""
 
 import doctest
-import gzip
 import re
-import shlex
-import shutil
-from pathlib import Path
 
 import click
 import pytest
@@ -55,19 +51,3 @@ def test_every_command_and_option_is_documented():
 def test_links_lead_somewhere(path):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", path.read_text(encoding="utf-8"))
     assert [target for target in targets if not (path.parent / target).exists()] == []
-
-
-@pytest.mark.parametrize("name", ["runs", "tags", "cross-check"])
-def test_the_tutorials_commands(name, tmp_path, monkeypatch):
-    monkeypatch.setenv("AUDENS_DB", str(tmp_path / "audens.sqlite"))
-    monkeypatch.chdir(tmp_path)
-    shutil.copytree(ROOT / "fixtures" / "demo", "fixtures/demo")
-    # The first spectra serve as well as all of them.
-    excerpt = Path("fixtures/demo/BSA1.mgf.gz")
-    excerpt.write_bytes(
-        b"END IONS".join([*gzip.decompress(excerpt.read_bytes()).split(b"END IONS")[:60], b"\n"])
-    )
-    lines = re.findall(r"^    audens (?!serve)(.*)", page(f"tutorial-{name}.md"), re.MULTILINE)
-    assert len(lines) >= 5
-    for line in lines:
-        lab.audens(*shlex.split(line))

@@ -67,6 +67,11 @@ def _sequencing(spectra: str, sequencing: Analysis) -> Iterator[str]:
             f"Constant mass errors of {instrument['fragment_offset_ppm']:+.1f} ppm (fragments) and "
             f"{instrument['precursor_offset_ppm']:+.1f} ppm (precursors) were corrected first."
         )
+    for name, own in instrument.get("groups", {}).items():
+        yield (
+            f"For {name}, the tolerances were {_with_unit(own['fragment_tolerance'])} and "
+            f"{_with_unit(own['precursor_tolerance'])}."
+        )
     if minimums := settings.get("min_quality"):
         needs = [f"{name.replace('_', ' ')} below {least:g}" for name, least in minimums.items()]
         yield f"Spectra with {' or '.join(needs)} were left out."
@@ -111,7 +116,7 @@ def methods_paragraph(store: Store, selection: Selection) -> str:
     if search and (database := get_database(store, search.database_id or 0)):
         sentences += _search(search, sequencing, database)
     if comparison and (other := selection.analysis(comparison.reference_id)):
-        limit = f" up to a q-value of {comparison.settings['max_q_value']:g}"
-        theirs = "calls" if other.kind == "sequencing" else f"identifications{limit}"
-        sentences.append(f"The calls were compared with the {theirs} of {other.name}.")
+        limit = f"identifications up to a q-value of {comparison.settings['max_q_value']:g}"
+        theirs = "calls" if other.kind == "sequencing" else limit
+        sentences.append(f"The calls were compared with {other.name}'s {theirs}.")
     return " ".join(sentences)

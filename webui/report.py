@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
-from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
@@ -26,7 +26,7 @@ from webui.methods import methods_paragraph
 from webui.plots.plot import Plot
 from webui.plots.spectrum.figure import spectrum_plot
 from webui.plots.spectrum.view import View
-from webui.presentation import install_filters
+from webui.presentation import install_filters, spectrum_name
 from webui.result_tables import peptide_listing, protein_listing
 from webui.summary import shown_summary
 from webui.tables import COUNT, NAME, SIGNIFICANT, WHOLE, Column, Listing, Table, decimals
@@ -35,11 +35,6 @@ from webui.workbench import Choices, Workbench
 MAX_ROWS = 20_000  # of each table, which keeps the file small enough to mail
 _FIGURES = 3
 _STYLE_SHEETS = ("site.css", "results.css", "report.css")
-
-
-class Example(NamedTuple):
-    protein: str
-    plot: Plot
 
 
 @cache
@@ -76,7 +71,7 @@ def _accepted(store: Store, search: Analysis) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def _examples(store: Store, selection: Selection, search: Analysis) -> Iterator[Example]:
+def _examples(store: Store, selection: Selection, search: Analysis) -> Iterator[Plot]:
     """The best spectrum of each of the top proteins."""
     peptides = distinct_peptides(store, search, ACCEPTED_Q)
     for group in protein_groups(store, search)[:_FIGURES]:
@@ -84,7 +79,9 @@ def _examples(store: Store, selection: Selection, search: Analysis) -> Iterator[
         bench = Workbench(store, selection, best.position) if best else None
         if best and bench and len(bench.spectrum.mz):
             figure = bench.figure(Choices(peptide=parse_peptide(best.peptide)))
-            yield Example(best.protein, spectrum_plot(figure, View(tracks=("sequence", "errors"))))
+            plot = spectrum_plot(figure, View(tracks=("sequence", "errors")))
+            title = f"The best spectrum of {best.protein}: {spectrum_name(bench.details.line)}"
+            yield replace(plot, name=f"best-{group.rank}", title=title)
 
 
 def report_html(store: Store, selection: Selection) -> str:

@@ -14,6 +14,7 @@ from audens.store.models import Analysis
 from webui.presentation import with_query
 from webui.tables import (
     COUNT,
+    DESCRIPTION,
     NAME,
     PEPTIDE,
     PROSE,
@@ -24,7 +25,6 @@ from webui.tables import (
     Listing,
     Style,
     decimals,
-    without_tags,
 )
 
 _NAMED_MEMBERS = 20
@@ -83,7 +83,7 @@ def protein_listing(search: Analysis) -> Listing:
         Column(
             "description",
             "Description",
-            Style(without_tags, "wrap"),
+            DESCRIPTION,
             value=lambda group: group.leader.description,
         ),
         Column("score", "Score", decimals(1)),
@@ -104,7 +104,7 @@ def protein_listing(search: Analysis) -> Listing:
         searched=_headers,
         bounds=["max_q_value", "min_peptide_count"],
         is_weak=_is_weak,
-        weak_title="Weak groups: these do not pass 1% FDR, and many are chance",
+        weak_title="Weak groups: these do not pass 1% FDR, and may be chance",
     )
 
 
@@ -137,7 +137,7 @@ def peptide_listing(search: Analysis, max_q: float | None = None) -> Listing:
             link=lambda row: protein_url(search.id, row.protein_number, row.position),
             after=other_proteins,
         ),
-        Column("description", "Description", Style(without_tags, "wrap")),
+        Column("description", "Description", DESCRIPTION),
         Column("start", "From", WHOLE),
         Column("end", "To", WHOLE),
         Column("spectra", _queries(search), COUNT, link=spectra_url),

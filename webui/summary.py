@@ -62,6 +62,8 @@ def _facts(table: SpectrumTable, found: Summary) -> dict[str, str]:
             f"{instrument['fragment_tolerance']} for fragments, "
             f"{instrument['precursor_tolerance']} for precursors"
         )
+        for name, own in instrument.get("groups", {}).items():
+            facts[f"For {name}"] = f"{INSTRUMENT_NAMES[own['kind']]}, {own['fragment_tolerance']}"
     facts["Label"] = _label_text(found)
     if sequencing and "enzyme" in sequencing.settings:
         facts["Enzyme"] = sequencing.settings["enzyme"]

@@ -6,13 +6,15 @@ The rows are any records that fit in memory. A run's spectra do not, and have
 
 from __future__ import annotations
 
+import html
 import operator
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from audens.store.browse.paging import Page, Paging
 from audens.store.browse.text import peptide_letters
@@ -38,7 +40,7 @@ def _brief(text: str, longest: int = _LONGEST_TEXT) -> str:
     return text if len(text) <= longest else text[:longest] + "…"
 
 
-def without_tags(description: str) -> str:
+def _without_tags(description: str) -> str:
     """A protein's description up to UniProt's `OS=`, which a download still has."""
     return _brief(description.partition(" OS=")[0])
 
@@ -46,6 +48,7 @@ def without_tags(description: str) -> str:
 TEXT = Style(_brief)
 NAME = Style(lambda name: _brief(name, _LONGEST_NAME))
 PROSE = Style(_brief, "wrap")
+DESCRIPTION = Style(_without_tags, "wrap aside")  # of a protein; a narrow screen leaves it out
 PEPTIDE = Style(peptide_markup, "sequence")
 WHOLE = Style(str, "number", is_number=True)  # a rank or a position
 COUNT = Style(counted, "number", is_number=True, is_high_first=True)
@@ -70,19 +73,23 @@ class Column:
     after: Callable[[Row], str] | None = None  # follows the value on a page; may be `Markup`
     help: str = ""
 
-    @property
+    @cached_property
     def read(self) -> Callable[[Row], Any]:
         return self.value or operator.attrgetter(self.name)
 
-    def cell(self, row: Row, has_links: bool = True) -> Markup:
-        """The content of a `td`."""
+    def cell(self, row: Row, has_links: bool = True) -> str:
+        """The HTML inside a `td`. It is put together as `str`, since `Markup` is slow."""
         value = self.read(row)
-        shown = Markup() if value is None else escape(self.style.show(value))
+        shown = "" if value is None else _html(self.style.show(value))
         if shown and has_links and self.link and (url := self.link(row)):
-            shown = Markup(f'<a href="{escape(url)}">{shown}</a>')
+            shown = f'<a href="{html.escape(url)}">{shown}</a>'
         if self.after and (more := self.after(row)):
-            shown += " " + more
+            shown = f"{shown} {_html(more)}"
         return shown
+
+
+def _html(text: str) -> str:
+    return text if isinstance(text, Markup) else html.escape(text)
 
 
 @dataclass(frozen=True)
@@ -101,9 +108,17 @@ class Listing:
     anchor: Callable[[Row], str] | None = None  # the id of a row
     page_size: int = 50
 
-    @property
+    @cached_property
     def shown(self) -> list[Column]:
         return [column for column in self.columns if column.title]
+
+    def cells(self, row: Row, has_links: bool = True) -> Markup:
+        """The content of a `tr`."""
+        cells = [
+            f'<td class="{column.style.css}">{column.cell(row, has_links)}</td>'
+            for column in self.shown
+        ]
+        return Markup("".join(cells))
 
     def bound_label(self, name: str) -> str:
         """`q-value ≤` for `max_q_value`."""

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from markupsafe import Markup
+from flask import url_for
+from markupsafe import Markup, escape
 
 from audens.store.browse.tags import TagRow
 from audens.store.models import Analysis
 from audens.tagsearch.records import MUTATION_KINDS, parse_alignment
 from webui.alignments import BLOCK_STYLES, mutations
-from webui.result_tables import hit_url, protein_url
 from webui.tables import (
+    DESCRIPTION,
     NAME,
     PEPTIDE,
     SIGNIFICANT,
@@ -20,7 +21,6 @@ from webui.tables import (
     Listing,
     Style,
     decimals,
-    without_tags,
 )
 
 TAGS_PER_PAGE = 500
@@ -44,33 +44,35 @@ def _why_none(row: TagRow) -> str:
 
 
 def tag_listing(search: Analysis, rows: Sequence[TagRow], page_size: int) -> Listing:
-    """Of `TagRow`s. Names get a column if any tag has one."""
+    """Of `TagRow`s. They go by their names if any has one, and else by number."""
+    # Built once, since `url_for` would take most of the time of 500 rows.
+    tags_url = url_for("searches.query", search_id=search.id, position=0).removesuffix("/0")
+    proteins_url = url_for("proteins.index", search_id=search.id)
 
     def alignment_link(row: TagRow) -> str:
-        link = Markup('<a class="mirror" data-expand href="{}">alignment</a>')
-        return link.format(hit_url(search, row.position, "")) if row.peptide else ""
+        link = f'<a class="mirror" data-expand href="{escape(tags_url)}/{row.position}">'
+        return Markup(f"{link}show</a>") if row.peptide else ""
 
     def protein_link(row: TagRow) -> str:
-        return protein_url(search.id, row.protein_number or 0, row.position)
+        return f"{proteins_url}/{row.protein_number}?query={row.position}"
 
     has_names = any(row.name != row.tag for row in rows)
+    from_one = WHOLE._replace(show=lambda position: str(position + 1))
     columns = [
-        Column("position", "#", WHOLE._replace(show=lambda position: str(position + 1))),
+        Column("position", "" if has_names else "#", from_one),
         Column("name", "Name" if has_names else "", NAME),
         Column("tag", "Tag", PEPTIDE),
         Column("peptide", "Peptide", PEPTIDE, after=_why_none),
-        Column(
-            "differences", "Differences", Style(str, "name"), _differences, after=alignment_link
-        ),
+        Column("differences", "Differences", Style(str, "name"), _differences),
         Column("protein", "Protein", NAME, link=protein_link),
-        Column("description", "Description", Style(without_tags, "wrap")),
+        Column("description", "Description", DESCRIPTION),
         Column("start", "From", WHOLE),
         Column("evalue", "E-value", SIGNIFICANT),
         Column("q_value", "q-value", SIGNIFICANT),
         Column("end", style=WHOLE),
         Column("score", style=decimals(1)),
         Column("matched", style=PEPTIDE),
-        Column("alignment"),
+        Column("alignment", "Alignment", Style(lambda _: ""), after=alignment_link),
         Column("is_mutated"),
         Column("skip_reason"),
     ]

@@ -243,7 +243,7 @@ def test_search_my_list(visit, two_runs, tmp_path):
     page.get_by_role("link", name="From", exact=True).click()
     page.get_by_role("link", name="From").click()
     expect(page.locator("#tags tbody tr").first).to_contain_text("F108Y")
-    page.get_by_role("link", name="alignment").first.press("Enter")
+    page.get_by_role("link", name="show").first.press("Enter")
     expect(page.locator("#tags .opened")).to_contain_text("Y where the database has F")
     page.keyboard.press("Enter")
     expect(page.locator("#tags .opened")).to_have_count(0)

@@ -121,7 +121,7 @@ def test_the_report_stands_alone(pair, connect, tmp_path):
         ]
         assert len(tree.xpath("//table[@id='peptides']/tbody/tr")) == 6
         assert "in proteins.fasta (21 proteins;" in texts(tree, "//*[@id='methods']")[0]
-        assert tree.xpath("//*[@id='plot-figure']")
+        assert tree.xpath("//*[@id='plot-best-1']")
 
 
 def test_the_methods_follow_the_settings(stored):

@@ -50,4 +50,4 @@ def test_a_refusal_lists_what_would_do(arguments):
 
 
 def test_a_cell_keeps_text_as_text():
-    assert LISTING.columns[1].cell(ROWS[0]) == '<a href="/?a=&#34;&amp;b">&lt;b&gt;</a> &lt;i&gt;'
+    assert LISTING.columns[1].cell(ROWS[0]) == '<a href="/?a=&quot;&amp;b">&lt;b&gt;</a> &lt;i&gt;'

@@ -28,7 +28,16 @@ from webui.plots.plot import Plot
 from webui.presentation import counted, here, with_query
 from webui.result_tables import protein_url
 from webui.site import store
-from webui.tables import NAME, PEPTIDE, TEXT, WHOLE, Column, Listing, Style, without_tags
+from webui.tables import (
+    DESCRIPTION,
+    NAME,
+    PEPTIDE,
+    TEXT,
+    WHOLE,
+    Column,
+    Listing,
+    Style,
+)
 
 blueprint = Blueprint("differences", __name__)
 blueprint.add_app_template_filter(letter)
@@ -37,7 +46,7 @@ MAX_RUNS = 26
 _FIELDS = {
     "peptide": ("Peptide", PEPTIDE),
     "protein": ("Protein", NAME),
-    "description": ("Description", Style(without_tags, "wrap")),
+    "description": ("Description", DESCRIPTION),
     "position": ("Position", WHOLE),
     "database": ("Database", TEXT),
     "found": ("Found", TEXT),
