@@ -20,7 +20,8 @@ from audens.crosscheck.lookup import (
 from audens.spectra.matches import Match, SpectrumReference
 
 _SAMPLE = 300
-_GLANCE = 40  # enough to rule out a wrong way, of which renamed files try very many
+# Enough to rule out a wrong way, of which renamed files try very many.
+_GLANCE, _LEAST_GLANCE_SHARE = 40, 0.15
 _LEAST_SHARE, _LEAST_ROUGH_SHARE = 0.5, 0.8  # of the spectra found, to believe a way
 NO_SPECTRUM = "name a spectrum that is not in this run"
 OTHER_PRECURSOR = "do not fit the precursor of the spectrum that they name"
@@ -56,14 +57,20 @@ def _trial(pool: Pool, way: Way, is_rough: bool, matches: Sequence[Match]) -> Pl
         if (found := pool.candidates(way, match.reference))
     )
     sample = list(islice(looked_up, _GLANCE))
-    if not any(len(_fitting(found, match, is_rough)) == 1 for _, match, found in sample):
+    if _confirmed(sample, is_rough) < _LEAST_GLANCE_SHARE * len(sample):
         return None
     sample += islice(looked_up, _SAMPLE - _GLANCE)
-    confirmed = sum(len(_fitting(found, match, is_rough)) == 1 for _, match, found in sample)
-    if confirmed < len(sample) * (_LEAST_ROUGH_SHARE if is_rough else _LEAST_SHARE):
+    confirmed = _confirmed(sample, is_rough)
+    if not confirmed or confirmed < len(sample) * (
+        _LEAST_ROUGH_SHARE if is_rough else _LEAST_SHARE
+    ):
         return None
     seen = sample[-1][0] if len(sample) == _SAMPLE else len(matches)
     return Plan(pool, way, is_rough, confirmed * len(matches) / seen)
+
+
+def _confirmed(sample: list[tuple[int, Match, list[SpectrumHeader]]], is_rough: bool) -> int:
+    return sum(len(_fitting(found, match, is_rough)) == 1 for _, match, found in sample)
 
 
 def _fitting(
