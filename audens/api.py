@@ -24,6 +24,7 @@ from audens.formats.readers import read_proteins as read_proteins
 from audens.formats.readers import read_spectra as read_spectra
 from audens.pipeline import exporting
 from audens.pipeline.databases import IndexSource
+from audens.pipeline.disputes import weigh_alone
 from audens.pipeline.job import Observer
 from audens.pipeline.requests import Chemistry, SearchRequest, SequencingRequest
 from audens.pipeline.run_loading import spectrum_count
@@ -184,9 +185,12 @@ def compare(
     else:
         calls = (Call(parse_peptide(str(call)), str(call), 0.0, 0),)
     other = parse_peptide(str(identification))
-    compared = comparison.compare(calls, other, spectrum, Tolerance.parse(tolerance))
+    within = Tolerance.parse(tolerance)
+    compared = comparison.compare(calls, other, spectrum, within)
     assert compared
-    return compared
+    if not compared.difference or spectrum is None or spectrum.skip_reason:
+        return compared
+    return compared.with_support(weigh_alone(spectrum, calls[0].peptide, other, within))
 
 
 class Archive:

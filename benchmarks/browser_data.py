@@ -181,7 +181,7 @@ class Filler:
     def _comparison(self, at: int, each: Sample) -> Rows:
         verdict = self.chance.choice(VERDICTS[:4]) if at % 5 < 2 else "denovo_only"
         other = each.peptide[::-1] if at % 5 < 2 else None
-        yield (verdict, each.peptide, other, 0.5, "", None, None, "", 5, 10, 10)
+        yield (verdict, each.peptide, other, 0.5, "", None, None, "", 5, 10, 10, None, None)
 
     def _add_groups(self, search: int, proteins: list[int]) -> None:
         members = [(search, rank, protein) for rank, protein in enumerate(proteins, start=1)]

@@ -1,22 +1,17 @@
-"""Reading speed, the cost of a join, and how often the peaks side with the right peptide."""
+"""Reading speed, and the cost of a join."""
 
 from __future__ import annotations
 
 import random
 import time
-from collections import Counter
 from collections.abc import Callable, Iterable
-from itertools import islice
 from pathlib import Path
 
-from audens.chemistry.peptide import Peptide
 from audens.chemistry.tags import parse_peptide
 from audens.crosscheck.join import join
 from audens.crosscheck.lookup import SpectrumHeader
 from audens.formats.matches import read_matches
-from audens.formats.readers import read_labelled, read_proteins, read_spectra, read_tags
-from audens.spectra.contrast import contrast
-from audens.spectra.instrument import INSTRUMENTS
+from audens.formats.readers import read_proteins, read_spectra, read_tags
 from audens.spectra.matches import Match, SpectrumReference
 from benchmarks.common import SHARED, print_table
 
@@ -28,7 +23,6 @@ READERS: tuple[tuple[str, Callable[[Path], Iterable[object]]], ...] = (
     ("runs/orbitrap_hcd.comet.pep.xml.gz", lambda path: read_matches(path).matches),
 )
 JOINED_SPECTRA = 100_000
-CONTRASTED_SPECTRA = 500
 
 
 def reading_row(name: str, reader: Callable[[Path], Iterable[object]]) -> list[object]:
@@ -58,30 +52,9 @@ def join_row() -> list[object]:
     return ["join", count, cpu_s, round(cpu_s / count * 1e6)]
 
 
-def contrast_row(name: str, kind: str) -> list[object]:
-    """Each label against itself with two neighbouring residues swapped: the hardest conflict."""
-    chance, tolerance = random.Random(0), INSTRUMENTS[kind].fragment_tolerance
-    sides = Counter[str | None]()
-    labelled = read_labelled(SHARED / f"spectra/dev/{name}.mgf.gz")
-    for spectrum, label in islice(labelled, CONTRASTED_SPECTRA):
-        residues, at = list(label.residues), chance.randrange(len(label) - 1)
-        if abs(residues[at].mass_da - residues[at + 1].mass_da) > 0.5:
-            residues[at], residues[at + 1] = residues[at + 1], residues[at]
-            rival = Peptide(tuple(residues), label.n_term, label.c_term)
-            sides[contrast(spectrum, label, rival, spectrum.charges[0], tolerance).favoured] += 1
-    return [
-        name,
-        sides.total(),
-        *(sides[side] / sides.total() for side in ("first", None, "second")),
-    ]
-
-
 def main() -> None:
     rows = [*(reading_row(*each) for each in READERS), join_row()]
     print_table(["step", "records", "CPU s", "microseconds each"], rows)
-    sets = (("orbitrap_hcd", "orbitrap"), ("iontrap_cid", "iontrap"))
-    header = ["set", "spectra", "peaks support the label", "neither", "the swap"]
-    print_table(header, [contrast_row(*each) for each in sets])
 
 
 if __name__ == "__main__":

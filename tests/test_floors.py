@@ -14,7 +14,8 @@ FLOORS = {
     **dict.fromkeys(["denovo", "tagsearch", "crosscheck", "formats"], 3),
     **dict.fromkeys(["findings", "verification"], 4),
     "store": 5,
-    **dict.fromkeys(["pipeline", "training"], 6),
+    "pipeline": 6,
+    "training": 6.5,  # some fits run the product's own jobs
     **dict.fromkeys(["api", "webui"], 7),
     "cli": 8,  # it starts the browser's server
     **dict.fromkeys(["__init__", "__main__"], 9),

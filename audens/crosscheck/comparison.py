@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Literal, get_args
 
@@ -12,6 +12,7 @@ from audens.chemistry.peptide import Peptide
 from audens.chemistry.tags import Tag, parse_tag
 from audens.chemistry.tolerance import Tolerance
 from audens.crosscheck.agreement import Block, align, difference, right_residues
+from audens.crosscheck.support import Support
 from audens.spectra.annotation import PeakMatch
 from audens.spectra.calls import Call
 from audens.spectra.contrast import contrast
@@ -24,7 +25,6 @@ VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 LONGEST_ISOBARIC_BLOCK = 3
 SHORTEST_SHARED_RUN = 3
 _MOST_PEAKS_SHOWN = 8
-_SIDES = {"first": "call", "second": "identification", None: "neither"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +42,22 @@ class Comparison:
     right_residues: int = 0
     call_residues: int = 0
     identification_residues: int = 0
+    call_probability: float | None = None  # that the call is right; None if nothing was weighed
+    identification_probability: float | None = None
+
+    def with_support(self, support: Support) -> Comparison:
+        """The same, with the probabilities of its two sides."""
+        return replace(
+            self,
+            supported=support.side,
+            call_probability=support.call,
+            identification_probability=support.identification,
+        )
+
+
+def differ(call: Peptide, other: Peptide, tolerance: Tolerance) -> bool:
+    """Whether their verdict is any but `identical`."""
+    return not all(block.is_same for block in align(call, other, tolerance.da(other.mass_da)))
 
 
 def compare(
@@ -62,25 +78,23 @@ def compare(
         )
     blocks = align(best.peptide, other, tolerance.da(other.mass_da))
     verdict = _verdict(blocks, len(other))
-    supported, deciding_peaks = None, ""
+    deciding_peaks = ""
     if verdict != "identical" and spectrum is not None and len(spectrum.mz):
         charge = best.charge or max(spectrum.usable_charges, default=2)
         weighed = contrast(spectrum, best.peptide, other, charge, tolerance)
-        supported = _SIDES[weighed.favoured]
         sides = (("call", weighed.first_peaks), ("identification", weighed.second_peaks))
         deciding_peaks = "; ".join(_listed(side, peaks, spectrum) for side, peaks in sides if peaks)
     return Comparison(
-        verdict,
-        str(best.peptide),
-        str(other),
-        best.confidence,
-        "" if verdict == "identical" else difference(best.peptide, other, blocks),
-        1 if verdict == "identical" else containing_rank(calls, other, tolerance),
-        supported,
-        deciding_peaks,
-        len(right_residues(best.peptide, other)),
-        call_residues,
-        len(other),
+        verdict=verdict,
+        call=str(best.peptide),
+        identification=str(other),
+        confidence=best.confidence,
+        difference="" if verdict == "identical" else difference(best.peptide, other, blocks),
+        containing_rank=1 if verdict == "identical" else containing_rank(calls, other, tolerance),
+        deciding_peaks=deciding_peaks,
+        right_residues=len(right_residues(best.peptide, other)),
+        call_residues=call_residues,
+        identification_residues=len(other),
     )
 
 

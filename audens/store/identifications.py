@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import fields
 
 from sqlalchemy import or_, select
@@ -11,10 +12,12 @@ from sqlalchemy.orm import Session
 from audens.chemistry.peptide import Peptide
 from audens.chemistry.tags import parse_peptide
 from audens.crosscheck.comparison import Comparison
+from audens.crosscheck.disputes import BestHit
+from audens.errors import TagError
 from audens.spectra.matches import Match
 from audens.store.calls import lookup_letters
 from audens.store.connection import Store, insert_rows, storable
-from audens.store.models import ComparisonRow, IdentificationRow
+from audens.store.models import ComparisonRow, HitRow, IdentificationRow
 from audens.store.spectra import Positions, among
 
 
@@ -48,6 +51,31 @@ def load_accepted(
     )
     with store.read() as session:
         return {at: (parse_peptide(text), charge) for at, text, charge in session.execute(query)}
+
+
+def load_q_values(store: Store, analysis_id: int, positions: Positions) -> dict[int, float | None]:
+    """The q-value of each first match."""
+    row = IdentificationRow
+    query = select(row.position, row.q_value).filter_by(analysis_id=analysis_id, rank=1)
+    with store.read() as session:
+        return dict(session.execute(query.where(among(row.position, positions))).all())
+
+
+def load_best_hits(store: Store, search_id: int, positions: Positions) -> dict[int, BestHit]:
+    """The first hit of each of these spectra that has one."""
+    query = (
+        select(HitRow.position, HitRow.reconstructed)
+        .add_columns(HitRow.matched, HitRow.evalue, HitRow.is_mutated)
+        .filter_by(analysis_id=search_id, rank=1)
+        .where(among(HitRow.position, positions))
+    )
+    with store.read() as session:
+        rows = session.execute(query).all()
+    hits = {}
+    for position, reconstructed, *rest in rows:
+        with suppress(TagError):  # a stretch of the database may hold B, X or Z
+            hits[position] = BestHit(parse_peptide(reconstructed), *rest)
+    return hits
 
 
 def save_comparisons(

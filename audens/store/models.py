@@ -347,3 +347,5 @@ class ComparisonRow(Base):
     right_residues: Mapped[int]
     call_residues: Mapped[int]
     identification_residues: Mapped[int]
+    call_probability: Mapped[float | None]
+    identification_probability: Mapped[float | None]

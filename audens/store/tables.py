@@ -203,6 +203,7 @@ def comparison(compared: Analysis, limits: Limits) -> AnySelect:
         *(compared, limits, row.identification, row.verdict, row.confidence, row.difference),
         *(row.containing_rank, row.supported, row.deciding_peaks),
     )
+    query = query.add_columns(row.call_probability, row.identification_probability)
     return query.order_by(row.position)
 
 

@@ -64,13 +64,10 @@ def test_the_rank_that_first_contains_the_identification():
     assert compare(calls[:1], TRUTH, None, FINE).containing_rank is None
 
 
-def test_the_peaks_take_sides():
+def test_the_deciding_peaks_are_listed():
     calls = [call("LVNVETEFAK")]
     found = compare(calls, TRUTH, ladder("LVNEVTEFAK"), FINE)
-    assert found.supported == "identification"
     assert found.deciding_peaks == "identification: y6 694.377, b4 456.245"
-    assert compare(calls, TRUTH, ladder("LVNVETEFAK"), FINE).supported == "call"
-    assert compare(calls, TRUTH, ladder("GGGGGGGR"), FINE).supported == "neither"
 
 
 def test_the_summary():

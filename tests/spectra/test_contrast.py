@@ -9,11 +9,11 @@ TRUE, SWAPPED = parse_peptide("LVNEVTEFAK"), parse_peptide("LVNVETEFAK")
 def test_only_the_ions_of_the_disputed_bond_decide():
     found = contrast(ladder("LVNEVTEFAK"), SWAPPED, TRUE, 2, Tolerance(0.02))
     assert [match.fragment.label for match in found.second_peaks] == ["y6", "b4"]
-    assert (found.first_peaks, found.favoured) == ([], "second")
+    assert found.first_peaks == []
 
 
 def test_peptides_that_the_tolerance_cannot_tell_apart():
     spectrum, lysine = ladder("LVQEVTEFAR"), parse_peptide("LVKEVTEFAR")
     glutamine = parse_peptide("LVQEVTEFAR")
-    assert contrast(spectrum, glutamine, lysine, 2, Tolerance(0.5)).favoured is None
-    assert contrast(spectrum, glutamine, lysine, 2, Tolerance(0.02)).favoured == "first"
+    assert contrast(spectrum, glutamine, lysine, 2, Tolerance(0.5)) == ([], [])
+    assert contrast(spectrum, glutamine, lysine, 2, Tolerance(0.02)).first_peaks

@@ -110,7 +110,7 @@ def _structure(sequence: str) -> tuple[list[Any], dict[str, Any], list[_Bracket]
         residues, properties = proforma.parse(masked)
     except (PyteomicsError, ValueError, IndexError, KeyError, TypeError, AttributeError):
         raise AudensError("this is not valid ProForma") from None
-    if not residues:
+    if not residues or not all(letter for letter, _ in residues):
         raise AudensError("expected a residue")
     return residues, properties, brackets
 

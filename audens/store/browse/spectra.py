@@ -76,6 +76,8 @@ _COMPARISON_FIELDS = {
     "compared_with": ComparisonRow.identification,
     "difference": ComparisonRow.difference,
     "supported": ComparisonRow.supported,
+    "call_probability": ComparisonRow.call_probability,
+    "identification_probability": ComparisonRow.identification_probability,
 }
 LINE_FIELDS = (
     *(*_SPECTRUM_FIELDS, *_CALL_FIELDS, *_HIT_FIELDS),
