@@ -113,9 +113,7 @@ def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **op
     """
     from audens.chemistry.tags import parse_listed_tag
     from audens.cli.progress import running
-    from audens.formats.readers import read_tags
     from audens.pipeline.searching import search_typed_tags
-    from audens.store.runs import find_run
 
     if sum(map(bool, (typed, tags_file, run))) != 1:
         raise click.UsageError("give either tags, --tags FILE or --run RUN")
@@ -127,11 +125,14 @@ def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **op
     with running("Search") as job:
         if run:
             from audens.pipeline.workflow import run_workflow  # typed tags start without it
+            from audens.store.runs import find_run
 
             run_id = find_run(job.store, run).id
             workflow = Workflow(run_id=run_id, chemistry=chemistry, search=request)
             found = run_workflow(job, workflow).search
         elif tags_file:
+            from audens.formats.readers import read_tags
+
             tags = list(read_tags(tags_file))
             found = search_typed_tags(job, tags, request, chemistry, tags_file.name)
         else:

@@ -11,13 +11,10 @@ from audens.chemistry.peptide import Peptide
 from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_peptide
 from audens.errors import AudensError
-from audens.formats.mztab_writing import write_mztab
 from audens.formats.writing import cell, write_fasta, write_mgf, write_table
-from audens.pipeline.reporting import report_of
 from audens.spectra.spectrum import Spectrum
 from audens.store import site_tables, tables
 from audens.store.analyses import choose_analysis, finished_analyses, get_analysis
-from audens.store.browse.peptides import PeptideRow, distinct_peptides
 from audens.store.connection import Store
 from audens.store.models import Analysis, Kind
 from audens.store.spectra import load_spectra
@@ -84,6 +81,8 @@ def table_of(store: Store, selection: Selection, positions: bool = False) -> tab
         case "hits":
             query = tables.hits(analysis, limits)
         case "peptides":
+            from audens.store.browse.peptides import PeptideRow, distinct_peptides
+
             peptides = distinct_peptides(store, analysis, limits.max_q_value)
             return tables.Table(PeptideRow._fields, peptides)
         case "variants":
@@ -148,6 +147,9 @@ def _as_protein(row: dict[str, Any]) -> Protein:
 
 
 def _write_report(store: Store, selection: Selection, file_format: str, handle: TextIO) -> None:
+    from audens.formats.mztab_writing import write_mztab  # a plain table is written without them
+    from audens.pipeline.reporting import report_of
+
     def rows() -> Iterator[dict[str, Any]]:
         return table_of(store, selection, positions=True).dicts()
 
