@@ -22,7 +22,7 @@ def search_values(search: Analysis | None) -> dict[str, str]:
     if search is None:
         return {}
     names = [name for name in ("mode", "tolerance", "top") if name in search.settings]
-    values = {name: str(search.settings[name]) for name in names}
+    values: dict[str, str] = {name: str(search.settings[name]) for name in names}
     return {"database": str(search.database_id), **values, **chemistry_values(search)}
 
 

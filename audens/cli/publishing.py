@@ -56,7 +56,7 @@ def diff(runs: tuple[str, ...], table: str, max_q: float, out: Path | None) -> N
 
 def _url_arguments(texts: tuple[str, ...]) -> dict[str, str]:
     """Of `NAME=VALUE`s, query strings or whole URLs."""
-    arguments = {}
+    arguments: dict[str, str] = {}
     for text in texts:
         is_url = text.startswith(("http://", "https://", "/", "?"))
         if not is_url and "=" not in text:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from audens.errors import AudensError
@@ -46,21 +45,16 @@ class Found(NamedTuple):
     target: int
 
 
-@dataclass(frozen=True, slots=True)
-class Difference:
+class Difference(NamedTuple):
     """`fields` are those of its level in `LEVELS`. `found` has an entry for each side."""
 
     fields: tuple[Any, ...]
     found: list[Found | None]
+    sides: tuple[int, ...]  # those that have it
 
     def spectra(self, side: int) -> int:
         found = self.found[side]
         return found.spectra if found else 0
-
-    @property
-    def sides(self) -> tuple[int, ...]:
-        """Those that have it."""
-        return tuple([side for side, found in enumerate(self.found) if found])
 
 
 Entry = tuple[Hashable, tuple[Any, ...], Found]  # a row's key and fields, and one side's evidence
@@ -143,10 +137,10 @@ def differences(store: Store, sides: Sequence[Side], level: str, max_q: float) -
         rows: dict[Hashable, Difference] = {}
         for side, entries in enumerate(_entries(store, searches, level, max_q)):
             for key, fields, found in entries:
-                if key not in rows:
-                    rows[key] = Difference(fields, [None] * len(sides))
-                # Of proteins that have one name, the first is the one with most spectra.
-                rows[key].found[side] = rows[key].found[side] or found
+                row = rows.get(key) or Difference(fields, [None] * len(sides), ())
+                if side not in row.sides:  # of proteins of one name, the first has most spectra
+                    row.found[side] = found
+                    rows[key] = Difference(row.fields, row.found, (*row.sides, side))
         return sorted(rows.values(), key=lambda row: -sum(map(row.spectra, row.sides)))
 
     return remembered(searches, ("differences", level, max_q), merged)

@@ -11,7 +11,7 @@ from audens.store.models import Analysis
 
 Value = TypeVar("Value")
 
-_MOST_ROWS = 600_000
+_MOST_ROWS = 1_500_000
 
 
 class Cache:
