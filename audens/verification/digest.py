@@ -21,14 +21,25 @@ from audens.verification.edits import ANYWHERE, MODIFICATION, N_TERMINUS, EditTa
 from audens.verification.fragments import Fragments, cleavage_odds
 from audens.verification.loci import LOCUS
 
-PEPTIDE = np.dtype([("mass_da", "f4"), ("start", "u4"), ("length", "u1"), ("backwards", "u1")])
+# `tail` has the codes of the last letters, five bits each and the very last lowest.
+PEPTIDE = np.dtype(
+    [("mass_da", "f4"), ("start", "u4"), ("tail", "u4"), ("length", "u1"), ("backwards", "u1")]
+)
 # A modification, or two of one kind taken as one, and the letters that can carry it as bits.
 SHIFT = np.dtype([("mass_da", "f8"), ("log_prior", "f8"), ("letters", "i8"), ("is_terminal", "i8")])
+
+# A place where the enzyme cuts, with what comes before it in the protein.
+_CUT = np.dtype(
+    [(name, "f8") for name in ("sum_da", "n_term_da", "c_term_da")]
+    + [(name, "i8") for name in ("offset", "massless", "tail", "counts_as_missed")]
+)
 
 _SHORTEST, _LONGEST = 6, 45
 _HEAVIEST_DA = 6000
 _BINS_PER_DA = 50
 _PROLINE = CODE["P"]
+_TAIL = 6
+_LEAST_TAIL_ODDS = -4.5  # about one good peak among the ions of five cleavages
 _KEPT = 3  # targets, and as many decoys
 _LEAST_SHIFT_RATE = 0.03
 _MOST_SHIFTS = 4
@@ -85,35 +96,59 @@ def _file_peptides(
     peptides: NDArray[Any],
 ) -> None:
     """Count each bin's peptides in `next_free`, and file them too if there is room."""
+    longest = 0
+    for protein in range(len(missed_cleavages)):
+        longest = max(longest, starts[protein + 1] - starts[protein])
+    cuts = np.zeros(longest + 1, _CUT)
     for protein in range(len(missed_cleavages)):
         size = starts[protein + 1] - starts[protein] - 1
         for backwards in range(directions if missed_cleavages[protein] >= 0 else 0):
-            step = 1 - 2 * backwards
             origin = starts[protein] + (size - 1) * backwards
-            for offset in range(size):
-                first = origin + offset * step
-                before = text[first - step]
-                is_start = letters.cuts_after[before] or letters.cuts_before[text[first]]
-                if not (is_start or (offset == 1 and before == METHIONINE)):
-                    continue
-                mass_da, missed = WATER + letters.terminal_da[0, text[first]], 0
-                for length in range(1, _LONGEST + 1):
-                    last = first + (length - 1) * step
-                    code, after = text[last], text[last + step]
-                    mass_da += letters.mass_da[code]
-                    if letters.log_usual[code] == -np.inf or missed > missed_cleavages[protein]:
+            count = _find_cuts(text, origin, 1 - 2 * backwards, size, letters, cuts)
+            for number in range(count - 1):
+                first, missed = cuts[number], 0
+                for later in range(number + 1, count):
+                    last = cuts[later]
+                    length = last.offset - first.offset
+                    if length > _LONGEST or last.massless > first.massless:
                         break
-                    if not (letters.cuts_after[code] or letters.cuts_before[after]):
-                        continue
-                    missed += after != _PROLINE
-                    whole_da = mass_da + letters.terminal_da[1, code]
-                    if length >= _SHORTEST and 0 < whole_da < _HEAVIEST_DA:
-                        mass_bin = int(whole_da * _BINS_PER_DA)
+                    mass_da = last.sum_da - first.sum_da + first.n_term_da + last.c_term_da + WATER
+                    if length >= _SHORTEST and 0 < mass_da < _HEAVIEST_DA:
+                        mass_bin = int(mass_da * _BINS_PER_DA)
                         if len(peptides):
                             filed = peptides[next_free[mass_bin]]
-                            filed.mass_da, filed.start = whole_da, min(first, last)
+                            filed.start = origin + (1 - last.offset if backwards else first.offset)
+                            filed.mass_da, filed.tail = mass_da, last.tail
                             filed.length, filed.backwards = length, backwards
                         next_free[mass_bin] += 1
+                    missed += last.counts_as_missed
+                    if missed > missed_cleavages[protein]:
+                        break
+
+
+@leaf_kernel
+def _find_cuts(
+    text: NDArray[np.uint8], origin: int, step: int, size: int, letters: Any, cuts: NDArray[Any]
+) -> int:
+    """List where a protein's peptides can begin and end, and return their number."""
+    count = massless = tail = 0
+    sum_da = 0.0
+    for offset in range(size + 1):
+        before, code = text[origin + (offset - 1) * step], text[origin + offset * step]
+        is_site = letters.cuts_after[before] + letters.cuts_before[code] > 0
+        if is_site or (offset == 1 and before == METHIONINE):
+            cut = cuts[count]
+            cut.offset, cut.sum_da, cut.massless, cut.tail = offset, sum_da, massless, tail
+            cut.n_term_da, cut.c_term_da = (
+                letters.terminal_da[0, code],
+                letters.terminal_da[1, before],
+            )
+            cut.counts_as_missed = is_site and code != _PROLINE
+            count += 1
+        sum_da += letters.mass_da[code]
+        massless += letters.log_usual[code] == -np.inf
+        tail = (tail << 5 | as_int64(code)) & (1 << 5 * _TAIL) - 1
+    return count
 
 
 @kernel
@@ -141,6 +176,8 @@ def search_digest(
                 peptide = digest.peptides[at]
                 if abs(peptide.mass_da - centre_da) > mass.tolerance_da:
                     continue
+                if _tail_odds(peptide, letters, shift, fragments) < _LEAST_TAIL_ODDS:
+                    continue
                 score = _ladder_odds(text, peptide, letters, shift, fragments) + mass.log_prior
                 if score + _LARGEST_LOG_WEIGHT < min(scores[_KEPT - 1], scores[2 * _KEPT - 1]):
                     continue
@@ -152,6 +189,22 @@ def search_digest(
         best[count] = best[slot]
         count += scores[slot] > -np.inf
     return best[:count]
+
+
+@leaf_kernel
+def _tail_odds(peptide: Any, letters: Any, shift: Any, fragments: Fragments) -> float:
+    """Those of y2 to y6 and their b ions, which spare most peptides a look at the text."""
+    whole_da, code = peptide.mass_da + shift.mass_da, as_int64(peptide.tail) & 31
+    prefix_da = whole_da - WATER - letters.terminal_da[1, code]
+    odds = 0.0
+    for number in range(_TAIL):
+        code = as_int64(peptide.tail) >> 5 * number & 31
+        if shift.letters >> code & 1 and not shift.is_terminal:
+            return 0.0
+        prefix_da -= letters.mass_da[code]
+        if number:
+            odds += cleavage_odds(fragments.odds, fragments.cells_per_da, prefix_da, whole_da)
+    return odds
 
 
 @leaf_kernel

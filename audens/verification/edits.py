@@ -56,12 +56,15 @@ _UNKNOWN_LETTER_DA = 111.0
 _DISTINCT_SHIFTS_ACCURATE, _DISTINCT_SHIFTS_NOMINAL = 1500, 300
 _ACCURATE_DA = 0.06
 _HEAVY_ISOTOPES = re.compile(r"13C|15N|18O|2H\(")  # a label is on every site or on none
+# Asparagine deamidates far faster before glycine; these factors keep its mean rate.
+_BEFORE_GLYCINE, _BEFORE_OTHERS = 8.0, 0.5
 _DEAMIDATED_LETTER = {"N": "D", "Q": "E"}
 
 EDIT = np.dtype(
     [
         ("shift_da", "f8"),
         ("log_prior", "f8"),  # of a mutation: given that this residue is mutated
+        ("log_before_glycine", "f8"),  # added to that where a G follows
         ("log_background", "f8"),  # of the real residue
         ("kind", "i2"),
         ("place", "i2"),
@@ -82,7 +85,8 @@ LETTERS = np.dtype(
         ("cuts_after", "u1", CODES),
         ("cuts_before", "u1", CODES),
         ("all_edits", "i8", (CODES, 2)),  # a range of `edits`, in rising mass
-        ("common_edits", "i8", (CODES, 2)),  # a range of `common`
+        # In `common`: where its modifications start, then its mutations, and where those end.
+        ("common_edits", "i8", (CODES, 3)),
         ("log_end", "f8", 2),  # the odds of a peptide end off and on a cleavage site
         ("log_unnamed", "f8"),
         ("log_unplaced", "f8"),
@@ -206,15 +210,15 @@ class EditTable:
         for letter in (*self._residues, *AMBIGUOUS):
             block = np.array([*self._mutations(letter), *self._modifications(letter)], EDIT)
             block = block[np.argsort(block["shift_da"], kind="stable")]
-            is_common = np.where(
-                block["kind"] == MODIFICATION,
-                block["log_prior"] >= math.log(_COMMON_RATE),
-                block["kind"] != INSERTION,
-            )
-            first_common = len(common)
-            common += (count + np.flatnonzero(is_common)).tolist()
+            is_modification = block["kind"] == MODIFICATION
+            is_frequent = is_modification & (block["log_prior"] >= math.log(_COMMON_RATE))
+            is_mutation = ~is_modification & (block["kind"] != INSERTION)
+            bounds = [len(common)]
+            for members in (is_frequent, is_mutation):
+                common += (count + np.flatnonzero(members)).tolist()
+                bounds.append(len(common))
             letters["all_edits"][CODE[letter]] = count, count + len(block)
-            letters["common_edits"][CODE[letter]] = first_common, len(common)
+            letters["common_edits"][CODE[letter]] = bounds
             blocks.append(block)
             count += len(block)
         return EditArrays(letters, np.concatenate(blocks), np.array(common, np.int64))
@@ -259,7 +263,12 @@ class EditTable:
         log_background, network_class = _network_view(real) if real else (0.0, 0)
         code = CODE[real.letter] if real else 0
         number = len(self.forms) - 1
-        return shift_da, math.log(chance), log_background, kind, place, code, network_class, number
+        before_glycine = chance
+        if kind == MODIFICATION and real and real.letter == "N" and _as_sequenced(real) != real:
+            before_glycine = max(min(chance * _BEFORE_GLYCINE, 0.5), chance)
+            chance *= _BEFORE_OTHERS
+        priors = math.log(chance), math.log(before_glycine / chance)
+        return shift_da, *priors, log_background, kind, place, code, network_class, number
 
     def _mutations(self, letter: str) -> Iterator[tuple[Any, ...]]:
         if self.settings.mode not in ("nongapped", "homology"):

@@ -20,7 +20,7 @@ from audens.scoring.evidence import _FIT
 from audens.scoring.peaks import Peaks
 from audens.scoring.precursors import WIDE_TOLERANCE_DA
 from audens.spectra.calls import Call
-from audens.verification.edits import EditTable
+from audens.verification.edits import MAX_EDITS, EditTable
 from audens.verification.proposals import UNPLACED
 from audens.verification.spelling import Ladders
 
@@ -62,7 +62,7 @@ class Features(NamedTuple):
     """A row for each proposal of some spectra."""
 
     columns: NDArray[np.float64]
-    tag_columns: NDArray[np.float64]  # of its stretch
+    stretch_columns: NDArray[np.float64]  # two of its tag's hit, and `further_mutation_odds`
     log_prior: NDArray[np.float64]  # of the proposal and its protein
     most_log_odds: NDArray[np.float64]  # that even a perfect spectrum could add to the prior
     spectrum: NDArray[np.int64]
@@ -126,16 +126,26 @@ def features_of(spectra: Sequence[Examined]) -> Features:
         }
     tag_bits = per_locus("tag_score")
     has_tag = ~np.isnan(tag_bits)
+    tag_nats = np.where(has_tag, tag_bits, 0) * math.log(2)
+    further = np.concatenate([further_mutation_odds(each) for each in spectra])
     spectrum = np.repeat(np.arange(len(spectra)), counts)
     is_lead = np.diff(spectrum * 2**16 + per_proposal("locus"), prepend=-1) != 0
     return Features(
         columns=np.stack([columns[name] for name in COLUMNS[bool(spectra[0].peaks)]], axis=1),
-        tag_columns=np.stack([has_tag, np.where(has_tag, tag_bits, 0) * math.log(2) / 10], axis=1),
+        stretch_columns=np.stack([has_tag, tag_nats / 10, further], axis=1),
         log_prior=per_proposal("log_prior") + per_locus("log_weight"),
         most_log_odds=surprise - per_spectrum([_log_cut_odds(each) for each in spectra]),
         spectrum=spectrum,
         is_lead=is_lead,
     )
+
+
+def further_mutation_odds(examined: Examined) -> NDArray[np.float64]:
+    """For each proposal: the log odds, in this run, of a peptide with one more mutation."""
+    priors, proposals = examined.table.arrays.letters["log_mutations"], examined.proposals
+    lengths = proposals["stop"] - proposals["first"]
+    counts = np.minimum(proposals["mutations"], MAX_EDITS - 1)
+    return priors[lengths, counts + 1] - priors[lengths, counts] + np.log(lengths)
 
 
 def _residue_confidence(call: Call) -> float:

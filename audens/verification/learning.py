@@ -205,7 +205,7 @@ def _rates(
                 counts[rated[0] if rated else shift.rules()[-1]] += each.weight
     for rule, count in _recurring(unknown):
         counts[rule] += count
-    _discount_deamidation(counts, sites, present, seen)
+    _apportion_deamidation(counts, sites, present, seen)
     rates = {}
     for rule in dict.fromkeys([*start.modification_rates, *counts]):
         before = start.modification_rates.get(rule, RARE_RATE)
@@ -217,13 +217,13 @@ def _rates(
     return rates
 
 
-def _discount_deamidation(
+def _apportion_deamidation(
     counts: dict[ModificationRule, float],
     sites: dict[tuple[str, str | None], float],
     present: RunProfile,
     seen: list[Sighting],
 ) -> None:
-    """No peak tells it from a mutation, so it gets only what mutations leave unexplained."""
+    """No peak tells it from a mutation, so it gets all that the run's distance leaves over."""
     chances = substitution_chances(present.point_mutation_share)
     of_asparagine = ModificationRule(resolve_modification("Deamidated"), "N")
     of_glutamine = replace(of_asparagine, letters="Q")
@@ -236,7 +236,7 @@ def _discount_deamidation(
         )
         chance = chances[RESIDUES.index(rule.letters), RESIDUES.index(product)]
         expected = sites[rule.letters, None] * present.divergence * chance
-        counts[rule] -= max(expected - as_mutations, 0.0)
+        counts[rule] += as_mutations - expected
     asparagine_rate = max(counts[of_asparagine], 0.0) / (sites["N", None] + 1)
     most = 1 + _GLUTAMINE_DEAMIDATION * asparagine_rate * sites["Q", None]
     counts[of_glutamine] = min(counts[of_glutamine], most)

@@ -30,12 +30,14 @@ class Network(NamedTuple):
     """
 
     hidden: Matrix  # a row for each input, then the biases
-    output: Matrix  # a row for each hidden unit, each input, each tag input, and then the biases
+    output: (
+        Matrix  # a row for each hidden unit, each input, each stretch input, and then the biases
+    )
 
     def layer_inputs(self, features: Features) -> Matrix:
         hidden = np.tanh(features.columns @ self.hidden[:-1] + self.hidden[-1])
         ones = np.ones((len(hidden), 1))
-        return np.hstack([hidden, features.columns, features.tag_columns, ones])
+        return np.hstack([hidden, features.columns, features.stretch_columns, ones])
 
 
 class Scorer(NamedTuple):

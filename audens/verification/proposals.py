@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from audens.chemistry.masses import WATER
 from audens.compiling import as_int64, inner_kernel, kernel, leaf_kernel
-from audens.tagsearch.index.letters import CANONICAL, METHIONINE, SEPARATOR
+from audens.tagsearch.index.letters import CANONICAL, CODE, METHIONINE, SEPARATOR
 from audens.verification.edits import (
     ANYWHERE,
     C_TERMINUS,
@@ -64,7 +64,13 @@ _BEAM = 12
 _KEPT = 10  # proposals for each stretch
 _REACH = 9.0  # nats behind the stretch's best
 _BEAM_REACH = 14.0
+_CONTENDERS, _CONTENTION_BITS = 4, 8.0
+_OUT_OF_REACH_BITS = 20.0  # a chance hit this far behind the best cannot catch up
+_AS_GOOD = 2.0  # nats
+_LEAST_EDITED_PRIOR = math.log(0.02)  # of an isotope error that is tried together with an edit
+_LARGEST_END_GAIN = 4.0
 _LEAST_RESIDUES = 4
+_GLYCINE = CODE["G"]
 
 
 class _Stretch(NamedTuple):
@@ -84,23 +90,41 @@ def propose(
     masses: NDArray[Any],
     fragments: Fragments,
     table: EditArrays,
+    notable_bits: float,
 ) -> NDArray[Any]:
-    """The likeliest `PROPOSAL`s of each locus, in the order of the loci and best first."""
+    """The likeliest `PROPOSAL`s of each locus, in the order of the loci and best first.
+
+    Several mutations in one peptide are looked for only where a tag suggests them: in the hits that
+    are notable or close to the best, unless the database's own letters do as well as the call.
+    """
     found = np.zeros(len(loci) * _KEPT, PROPOSAL)
     paths = np.zeros((2, _BEAM + _ENDS + 1), PROPOSAL)
     tails = np.zeros((_ENDS, MAX_LENGTH + 2 * FLANK + 1))
-    count = 0
+    best_bits = -np.inf
+    for locus in loci:
+        best_bits = max(best_bits, -np.inf if np.isnan(locus.tag_score) else locus.tag_score)
+    count = contenders = targets = 0
     for number in range(len(loci)):
+        bits = loci[number].tag_score
+        is_needed = not (targets or loci[number].is_decoy)  # every spectrum reports a target
+        if bits < min(best_bits - _OUT_OF_REACH_BITS, notable_bits) and not is_needed:
+            continue
         if loci[number].stop - loci[number].start > MAX_LENGTH - 2 * FLANK:
             continue
+        targets += not loci[number].is_decoy
         stretch = _stretch(text, loci[number], table.letters)
         pool = found[count : count + _KEPT]
         for slot in range(_KEPT):
             pool[slot].quick, pool[slot].log_prior = -np.inf, 0.0
         _try_unedited(stretch, masses, fragments, table.letters, paths[0, 0], pool)
-        for mass in range(len(masses)):
-            _fill_tails(stretch, masses[mass].ladder_da, fragments, table.letters, tails)
-            _search(stretch, masses[mass], fragments, table, tails, paths, pool)
+        is_exact = pool[0].quick > fragments.call_odds - _AS_GOOD and pool[0].isotope != UNPLACED
+        is_close = bits > best_bits - _CONTENTION_BITS and contenders < _CONTENDERS
+        mutates = (is_close or bits > notable_bits) and not is_exact
+        contenders += is_close
+        for mass in masses:
+            if mass.is_likely or mass.log_prior > _LEAST_EDITED_PRIOR:
+                _fill_tails(stretch, mass.ladder_da, fragments, table.letters, tails)
+                _search(stretch, mass, fragments, table, mutates, tails, paths, pool)
         for slot in range(_KEPT):
             if _total(pool[slot]) > _total(pool[0]) - _REACH:
                 pool[slot].locus = number
@@ -241,6 +265,7 @@ def _search(
     mass: Any,
     fragments: Fragments,
     table: EditArrays,
+    mutates: bool,
     tails: NDArray[np.float64],
     paths: NDArray[Any],
     pool: NDArray[Any],
@@ -258,13 +283,17 @@ def _search(
             _begin(now[unedited], offset, stretch, letters)
             unedited += 1
         beam = then[_ENDS : _ENDS + _BEAM]
+        # Paths that have fallen far behind the database's own letters are not followed.
+        floor = -np.inf
+        for slot in range(unedited):
+            floor = max(floor, _total(now[slot]) - _BEAM_REACH)
         for slot in range(_BEAM):
-            beam[slot].quick, beam[slot].log_prior = -np.inf, 0.0
+            beam[slot].quick, beam[slot].log_prior, beam[slot].count = floor, 0.0, 0
         for number in range(unedited + edited):
             slot = number if number < unedited else _ENDS + number - unedited
             _close(now[slot], offset, stretch, mass, fragments, table, tails, pool)
             if mass.is_likely:
-                _branch(now[slot], offset, stretch, mass, fragments, table, beam)
+                _branch(now[slot], offset, stretch, mass, fragments, table, mutates, beam)
             if number < unedited:
                 then[slot] = now[slot]
                 then[slot].mass_da += letters.mass_da[code]
@@ -273,7 +302,8 @@ def _search(
                     fragments.odds, fragments.cells_per_da, then[slot].mass_da, mass.ladder_da
                 )
         edited = 0
-        while edited < _BEAM and _total(beam[edited]) > _total(beam[0]) - _BEAM_REACH:
+        floor = _total(beam[0]) - _BEAM_REACH
+        while edited < _BEAM and beam[edited].count and _total(beam[edited]) > floor:
             edited += 1
 
 
@@ -304,6 +334,11 @@ def _can_sit(edit: Any, codes: NDArray[np.uint8], offset: int, first: int, stop:
 
 
 @leaf_kernel
+def _prior_at(edit: Any, codes: NDArray[np.uint8], offset: int) -> float:
+    return edit.log_prior + (edit.log_before_glycine if codes[offset + 1] == _GLYCINE else 0.0)
+
+
+@leaf_kernel
 def _branch(
     path: Any,
     offset: int,
@@ -311,6 +346,7 @@ def _branch(
     mass: Any,
     fragments: Fragments,
     table: EditArrays,
+    mutates: bool,
     beam: NDArray[Any],
 ) -> None:
     """Offer the beam this path with each common edit of one more letter, and with none."""
@@ -328,13 +364,14 @@ def _branch(
         return
     priors = letters.log_mutations[max(path.stop - path.first, 0)]
     mutation_cost = priors[path.mutations + 1] - priors[path.mutations]
-    for at in range(letters.common_edits[code, 0], letters.common_edits[code, 1]):
+    for at in range(letters.common_edits[code, 0], letters.common_edits[code, 1 + mutates]):
         edit = table.edits[table.common[at]]
         prefix_da = usual_da + edit.shift_da
         odds = 0.0
         if edit.kind != DELETION:
             odds = cleavage_odds(fragments.odds, fragments.cells_per_da, prefix_da, mass.ladder_da)
-        log_prior = edit.log_prior + (0.0 if edit.kind == MODIFICATION else mutation_cost)
+        log_prior = _prior_at(edit, stretch.codes, offset)
+        log_prior += 0.0 if edit.kind == MODIFICATION else mutation_cost
         total = _total(path) + odds + log_prior
         is_wanted = total > _total(beam[_BEAM - 1])
         if is_wanted and _can_sit(edit, stretch.codes, offset, path.first, MAX_LENGTH):
@@ -370,7 +407,7 @@ def _close(
         if not stretch.may_stop[stop] or stop <= offset or stop - path.first < _LEAST_RESIDUES:
             continue
         quick = path.quick + tails[end, offset + 1]
-        if quick + path.log_prior + _REACH < _floor(pool):
+        if quick + path.log_prior + mass.log_prior + _LARGEST_END_GAIN < _floor(pool):
             continue
         unedited_da = path.mass_da + stretch.sums_da[stop] - stretch.sums_da[offset]
         unedited_da += letters.terminal_da[1, codes[stop - 1]] + WATER
@@ -391,7 +428,7 @@ def _close(
                 edit = table.edits[at]
                 shift_da, is_mutation = edit.shift_da, edit.kind != MODIFICATION
                 fits = _can_sit(edit, codes, offset, path.first, stop)
-                log_prior = edit.log_prior if fits else -np.inf
+                log_prior = _prior_at(edit, codes, offset) if fits else -np.inf
                 if edit.kind == INSERTION or edit.kind == DELETION:
                     inner_da = path.mass_da + (shift_da if edit.kind == INSERTION else 0.0)
                     inner = cleavage_odds(

@@ -67,6 +67,7 @@ class Verifier:
         self._is_tryptic = leaves_basic_terminus(self.settings.enzyme)
         enzyme = self.settings.enzyme
         self._can_digest = self.settings.mode == "homology" and bool(enzyme.after or enzyme.before)
+        self._networks = load_model(self.model)
         self._lock = threading.Lock()
         self._tables: dict[float, tuple[EditTable, NDArray[Any]]] = {}
         self._digests: dict[bool, Digest] = {}
@@ -98,7 +99,7 @@ class Verifier:
             loci = np.concatenate([loci, by_mass], dtype=loci.dtype)
         text = self.index.text
         loci = weigh_loci(self._database, loci, log_weights)
-        proposals = propose(text, loci, masses, fragments, table.arrays)
+        proposals = propose(text, loci, masses, fragments, table.arrays, self._notable_bits)
         proposals = shortlist(text, loci, proposals, self._notable_bits)
         ladders = ladders_of(text, loci, proposals, table.arrays)
         examined = Examined(
@@ -157,7 +158,7 @@ class Verifier:
     def _score(self, examined: Examined, peaks: Peaks) -> None:
         """The profile has the run's own isotope rates, so the network is shown no isotope error."""
         proposals, ladders, charge = examined.proposals, examined.ladders, examined.call.charge
-        networks = load_model(self.model)
+        networks = self._networks
         shown_mz = np.where(
             proposals["isotope"] == UNPLACED,
             proposals["mass_da"] / charge + PROTON,

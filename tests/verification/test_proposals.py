@@ -49,7 +49,9 @@ def test_proposals_are_what_their_edits_spell(index_of, seed, backwards):
     fragments = fragment_table(uninformed, peaks, 0.02)
     masses = allowed_masses(peptide.mass_da, 0.02, peptide.mass_da, 0.02, PROFILE)
 
-    proposals = propose(index.text, loci, masses, fragments, TABLE.arrays)
+    proposals = propose(
+        index.text, loci, masses, fragments._replace(call_odds=1e3), TABLE.arrays, 0.0
+    )
 
     starts, step_da, *_ = ladders_of(index.text, loci, proposals, TABLE.arrays)
     spelled = [spell(index, loci[0], each, TABLE).peptide for each in proposals]
@@ -70,7 +72,7 @@ def test_the_digest_holds_each_tryptic_peptide_of_targets_and_decoys(index_of, r
     peptides, _ = build_digest(index, TABLE, np.array([1, -1]))
     found = {
         (index.letters(start, start + length)[:: -1 if backwards else 1], round(mass_da, 1))
-        for mass_da, start, length, backwards in peptides.tolist()
+        for mass_da, start, _, length, backwards in peptides.tolist()
     }
     expected = set()
     for sequence in (protein, protein[::-1]):

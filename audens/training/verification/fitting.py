@@ -30,7 +30,7 @@ from audens.verification.changes import ChosenPeptide
 from audens.verification.hits import explain
 from audens.verification.posterior import Scorer, Verdict, shipped_scorer, weigh
 
-_CALIBRATED_EVALUES = (0.003, 0.01, 0.03)
+_CALIBRATED_EVALUES = (0.001, 0.003, 0.01, 0.03)
 _LEAST_STRETCH_PROBABILITY = 0.05
 
 Progress = Callable[[str, int, int | None], None]

@@ -35,7 +35,7 @@ class Batch(NamedTuple):
 def starting_network(has_peaks: bool, further_inputs: int = 0) -> Network:
     """Bayes' rule, taking the ranking network's or the quick score's odds at their word."""
     inputs = len(COLUMNS[has_peaks]) + further_inputs
-    output = np.zeros((_HIDDEN + inputs + 3, 2))
+    output = np.zeros((_HIDDEN + inputs + 4, 2))
     terms = (
         {"surprise": 5.0, "earned_surprise": 4.0, "lead": 4.0, "log_confidence": 3.0}
         if has_peaks
@@ -126,8 +126,8 @@ def fit_network(trials: Sequence[Trial], has_peaks: bool) -> Network:
 def _regularise(network: Network, gradient: Network, has_peaks: bool) -> None:
     gradient.hidden[:-1] += 10 * _DECAY * network.hidden[:-1]
     gradient.output[:_HIDDEN] += _DECAY * network.output[:_HIDDEN]
-    if has_peaks:  # a tag's score has the mutation rate of the training data in it
-        gradient.output[-3:-1, 0] = 0
+    # A proposal's prior already has the run's mutation rate, and a tag's score the training data's.
+    gradient.output[-4 if has_peaks else -2 : -1, 0] = 0
 
 
 def logistic(features: Matrix, is_right: NDArray[np.bool_]) -> NDArray[np.float64]:

@@ -1,0 +1,128 @@
+"""Worker processes, so that the Python around the kernels runs on all cores too.
+
+They are plain subprocesses that speak pickle over their standard streams. Unlike those of
+`multiprocessing` they never import the user's script, so that needs no `__main__` guard, and they
+end as soon as the job's process does, however it dies.
+"""
+
+from __future__ import annotations
+
+import itertools
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import IO, Any
+
+from audens.errors import AudensError
+
+
+class WorkerProcess:
+    """One subprocess that computes up to `threads` calls at a time."""
+
+    def __init__(self, threads: int) -> None:
+        self.threads = threads
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(threads)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        )
+        self._numbers = itertools.count()
+        self._waiting: dict[int, Future[Any]] = {}
+        self._has_ended = False
+        self._lock = threading.Lock()
+        # A full pipe must not hold up the job, which has results to store meanwhile.
+        self._sender = ThreadPoolExecutor(1)
+        self._receiver = threading.Thread(target=self._receive, daemon=True)
+        self._receiver.start()
+
+    @property
+    def load(self) -> float:
+        return len(self._waiting) / self.threads
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        number = next(self._numbers)
+        message = pickle.dumps((number, function, arguments), pickle.HIGHEST_PROTOCOL)
+        with self._lock:
+            if self._has_ended:
+                raise self._failure()
+            self._waiting[number] = future
+        self._sender.submit(self._send, message)
+        return future
+
+    def close(self) -> None:
+        self._process.kill()  # it holds nothing that is not already sent
+        self._receiver.join()
+        self._sender.shutdown(cancel_futures=True)
+        for stream in (self._process.stdin, self._process.stdout):
+            with suppress(OSError):
+                assert stream
+                stream.close()
+
+    def _send(self, message: bytes) -> None:
+        assert self._process.stdin
+        with suppress(OSError):  # the receiver reports the end
+            self._process.stdin.write(message)
+            self._process.stdin.flush()
+
+    def _receive(self) -> None:
+        assert self._process.stdout
+        try:
+            with suppress(EOFError, pickle.UnpicklingError):
+                while True:
+                    number, result, error = pickle.load(self._process.stdout)
+                    future = self._waiting.pop(number)
+                    future.set_exception(error) if error else future.set_result(result)
+        finally:
+            self._process.kill()
+            self._process.wait()
+            with self._lock:
+                self._has_ended = True
+            for future in self._waiting.values():
+                future.set_exception(self._failure())
+
+    def _failure(self) -> Exception:
+        return AudensError(
+            f"a worker process ended with status {self._process.returncode}, perhaps for lack of "
+            "memory; what was saved is kept, and the same job resumes it (try fewer --threads)"
+        )
+
+
+def _answer(number: int, function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
+    try:
+        return pickle.dumps((number, function(*arguments), None), pickle.HIGHEST_PROTOCOL)
+    except AudensError as error:  # a subclass's own arguments may not survive pickling
+        return pickle.dumps((number, None, AudensError(str(error))))
+    except Exception:
+        return pickle.dumps((number, None, RuntimeError(f"in a worker: {traceback.format_exc()}")))
+
+
+def _serve(requests: IO[bytes], answers: IO[bytes], threads: int) -> None:
+    pool, writing = ThreadPoolExecutor(threads), threading.Lock()
+
+    def work(*request: Any) -> None:
+        answer = _answer(*request)
+        with writing, suppress(OSError):
+            answers.write(answer)
+            answers.flush()
+
+    with suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            pool.submit(work, *pickle.load(requests))
+    os._exit(0)  # the job is gone, so nobody waits for the calls under way
+
+
+if __name__ == "__main__":
+    import signal
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the job, which ends its workers
+    own_output = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # a stray print must not reach the pipe
+    _serve(sys.stdin.buffer, own_output, int(sys.argv[1]))
