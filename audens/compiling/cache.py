@@ -48,12 +48,21 @@ def lasting_folders() -> list[Path]:
 
 def writable_folder() -> Path:
     """Where this process saves what it compiles."""
+    return _lasting_writable_folder() or _temporary_folder()
+
+
+def can_keep_kernels() -> bool:
+    """Whether other processes can use what this one compiles."""
+    return _lasting_writable_folder() is not None
+
+
+def _lasting_writable_folder() -> Path | None:
     for folder in lasting_folders():
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
             return folder
-    return _temporary_folder()
+    return None
 
 
 @cache

@@ -20,7 +20,7 @@ from typing import Any
 
 from numba.core import event
 
-from audens.compiling.cache import KERNEL_MISSING, lasting_folders, writable_folder
+from audens.compiling.cache import KERNEL_MISSING, can_keep_kernels
 from audens.compiling.tally import DONE, TO_DO, Tally
 from audens.errors import AudensError
 
@@ -44,6 +44,7 @@ class SideBySide(event.Listener):
         self._helpers: list[subprocess.Popen[str]] = []
         self._functions: dict[str, set[str]] = defaultdict(set)  # by state
         self._kernels_awaited = 0
+        self._workers_await: set[str] = set()
         self._reporter: threading.Thread | None = None
         self._ended = threading.Event()
         self._lock = threading.Lock()
@@ -74,11 +75,25 @@ class SideBySide(event.Listener):
     def on_start(self, event: Any) -> None:
         with self._lock:
             self._kernels_awaited += 1
+        self._begin_helping()
+
+    def heard_from_worker(self, state: str, name: str) -> None:
+        """A worker process compiles too; it is helped and reported like this one."""
+        self._count(state, name)
+        with self._lock:
+            (self._workers_await.add if state == TO_DO else self._workers_await.discard)(name)
+        if state == TO_DO:
+            self._begin_helping()
+
+    def _begin_helping(self) -> None:
+        with self._lock:
+            if self._ended.is_set():
+                return
             if self._reporter is None:
                 self._reporter = threading.Thread(target=self._keep_reporting, daemon=True)
                 self._reporter.start()
             waiting = [warm_up for warm_up, future in self._warm_ups.items() if future is None]
-            if waiting and self._processes > 1 and writable_folder() in lasting_folders():
+            if waiting and self._processes > 1 and can_keep_kernels():
                 for warm_up in waiting:
                     self._warm_ups[warm_up] = self._pool.submit(self._run_helper, warm_up)
 
@@ -119,7 +134,7 @@ class SideBySide(event.Listener):
         with suppress(AudensError):  # the job meets the same error at its own next report
             self._announce()
             while not self._ended.wait(_REPORT_EVERY_S):
-                if self._kernels_awaited > 0:
+                if self._kernels_awaited > 0 or self._workers_await:
                     self._report(*self._progress())
 
     def _stop(self) -> None:

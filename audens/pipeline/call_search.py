@@ -28,12 +28,12 @@ from audens.pipeline.searching import (
     spans_from,
 )
 from audens.pipeline.verifying import VerificationTask
-from audens.spectra.calls import Call
+from audens.spectra.call_texts import CallTexts
 from audens.spectra.instrument import Instrument
 from audens.store import first_pass as kept
 from audens.store.analyses import choose_analysis, saving_batch
 from audens.store.browse.overview import refresh_overview
-from audens.store.calls import load_calls
+from audens.store.call_texts import load_call_texts
 from audens.store.models import Analysis, Kind
 from audens.store.spectra import Positions, load_spectra
 from audens.tagsearch.settings import SearchSettings
@@ -107,6 +107,7 @@ class _RunSearch:
 
     def run(self) -> None:
         job, search, index = self.job, self.search, self.source.open()
+        job.expect(search.total - search.done)
         self._search_tags()
         batches = map(_as_loci, kept.all_batches(job.store, search.id))
         first_pass = FirstPass.of(batches, index)
@@ -129,12 +130,12 @@ class _RunSearch:
                 kept.save_batch(session, search.id, span.start, loci.tobytes())
             job.progress("Searching", span.stop, search.total)
 
-    def _calls_by_settings(self, span: range) -> dict[SearchSettings, dict[int, list[Call]]]:
-        calls = load_calls(self.job.store, self.sequencing_id, span, CALLS_SEARCHED)
+    def _calls_by_settings(self, span: range) -> dict[SearchSettings, dict[int, CallTexts]]:
+        calls = load_call_texts(self.job.store, self.sequencing_id, span, CALLS_SEARCHED)
         if not self.instrument.groups:
             return {self.settings: calls}
         spectra = load_spectra(self.job.store, self.run_id, span)
-        grouped: dict[SearchSettings, dict[int, list[Call]]] = defaultdict(dict)
+        grouped: dict[SearchSettings, dict[int, CallTexts]] = defaultdict(dict)
         for position, own in calls.items():
             tolerance = self.instrument.of(spectra[position]).fragment_tolerance
             grouped[replace(self.settings, tolerance=tolerance)][position] = own
@@ -153,12 +154,13 @@ class _RunSearch:
         sample = first_pass.surveyed.tolist()
         job.progress("Learning from the run", 0, len(sample))
         parts = (sample[at : at + _SURVEY_BATCH] for at in range(0, len(sample), _SURVEY_BATCH))
-        called = (list(self._called(part, first_pass).values()) for part in parts)
-        observed = list(job.workers.map(partial(verifying.observe_batch, task), called))
+        called = [list(self._called(part, first_pass).values()) for part in parts]
+        if self.engine and not self.calls_are_engines:  # once, not in every round
+            called = list(job.workers.map(partial(verifying.call_again, self.engine), called))
 
         def survey(profile: RunProfile) -> Iterator[Sequence[Sighting]]:
             surveying, done = partial(verifying.survey_batch, task.under(profile)), 0
-            for sightings in job.workers.map(surveying, observed):
+            for sightings in job.workers.map(surveying, called):
                 yield from sightings
                 done += len(sightings)
                 job.progress("Learning from the run", done, len(sample))
@@ -172,7 +174,7 @@ class _RunSearch:
 
     def _called(self, positions: Positions, first_pass: FirstPass) -> dict[int, Called]:
         store = self.job.store
-        calls = load_calls(store, self.sequencing_id, positions, CALLS_SEARCHED)
+        calls = load_call_texts(store, self.sequencing_id, positions, CALLS_SEARCHED)
         spectra = load_spectra(store, self.run_id, positions)
         starts = sorted({position // BATCH * BATCH for position in calls})
         loci = {start: _as_loci(kept.load_batch(store, self.search.id, start)) for start in starts}

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import partial
 from types import TracebackType
 
-from audens.compiling.side_by_side import SideBySide
+from audens.compiling.cache import can_keep_kernels
+from audens.compiling.side_by_side import SideBySide, WarmUp
 from audens.errors import AudensError
+from audens.pipeline.processes import WorkerProcess, thread_shares
 from audens.pipeline.requests import Workflow
 from audens.pipeline.workers import Workers, all_cores
 from audens.store import analyses
@@ -20,6 +24,7 @@ from audens.store.liveness import holding
 from audens.store.models import Analysis, State
 
 _REPORT_EVERY_S = 0.4
+_WORTH_PROCESSES = 3000  # spectra or tags; a process takes a second or two to start
 
 
 class Cancelled(AudensError):
@@ -79,6 +84,23 @@ class Job:
             if self._plan:
                 save_plan(self.store, self.id, self._plan)
         return self.id
+
+    def expect(self, items: int, warm_ups: Sequence[WarmUp] = ()) -> None:
+        """About so many spectra or tags are coming. Enough of them are worth worker processes.
+
+        `warm_ups` load their kernels while the job still reads its input.
+        """
+        threads = self.workers.threads or all_cores()
+        has_choice = threads > 1 and not (self.workers.scheduler or self.workers.processes)
+        if has_choice and items >= _WORTH_PROCESSES and can_keep_kernels():
+            processes = []
+            for share in thread_shares(threads):
+                processes.append(WorkerProcess(share, self.kernels.heard_from_worker))
+                self._resources.callback(processes[-1].close)
+                for warm_up in warm_ups:
+                    processes[-1].submit(warm_up)
+            self._resources.callback(setattr, self, "workers", self.workers)
+            self.workers = replace(self.workers, processes=tuple(processes))
 
     def plan_ahead(self, rest: Workflow) -> None:
         """Keep what is left to do, so that the browser can resume it."""

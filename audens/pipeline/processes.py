@@ -7,7 +7,9 @@ end as soon as the job's process does, however it dies.
 
 from __future__ import annotations
 
+import gc
 import itertools
+import math
 import os
 import pickle
 import subprocess
@@ -21,12 +23,24 @@ from typing import IO, Any
 
 from audens.errors import AudensError
 
+_PROCESSES_WITH_ONE_THREAD = 8
+_MOST_THREADS = 3  # about as many as the Python between kernels lets one process keep busy
+
+
+def thread_shares(threads: int) -> list[int]:
+    """The threads of each process. Each has its own tables, so many cores share fewer processes."""
+    count = max(min(threads, _PROCESSES_WITH_ONE_THREAD), math.ceil(threads / _MOST_THREADS))
+    return [threads // count + (number < threads % count) for number in range(count)]
+
 
 class WorkerProcess:
-    """One subprocess that computes up to `threads` calls at a time."""
+    """One subprocess that computes up to `threads` calls at a time.
 
-    def __init__(self, threads: int) -> None:
-        self.threads = threads
+    `on_compiling` hears what `audens.compiling.tally.Tally` tells there.
+    """
+
+    def __init__(self, threads: int, on_compiling: Callable[[str, str], None]) -> None:
+        self.threads, self._on_compiling = threads, on_compiling
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(threads)],
             stdin=subprocess.PIPE,
@@ -78,8 +92,12 @@ class WorkerProcess:
             with suppress(EOFError, pickle.UnpicklingError):
                 while True:
                     number, result, error = pickle.load(self._process.stdout)
-                    future = self._waiting.pop(number)
-                    future.set_exception(error) if error else future.set_result(result)
+                    if number is None:
+                        self._on_compiling(*result)
+                    elif error:
+                        self._waiting.pop(number).set_exception(error)
+                    else:
+                        self._waiting.pop(number).set_result(result)
         finally:
             self._process.kill()
             self._process.wait()
@@ -105,14 +123,24 @@ def _answer(number: int, function: Callable[..., Any], arguments: tuple[Any, ...
 
 
 def _serve(requests: IO[bytes], answers: IO[bytes], threads: int) -> None:
+    from numba.core import event
+
+    from audens.compiling.tally import Tally
+
     pool, writing = ThreadPoolExecutor(threads), threading.Lock()
 
-    def work(*request: Any) -> None:
-        answer = _answer(*request)
+    def send(message: bytes) -> None:
         with writing, suppress(OSError):
-            answers.write(answer)
+            answers.write(message)
             answers.flush()
 
+    def work(*request: Any) -> None:
+        send(_answer(*request))
+
+    tally = Tally(lambda *told: send(pickle.dumps((None, told, None))))
+    for kind in Tally.EVENTS:
+        event.register(kind, tally)
+    gc.set_threshold(50_000, 20, 100)  # a batch makes many small objects, and hardly a cycle
     with suppress(EOFError, pickle.UnpicklingError):
         while True:
             pool.submit(work, *pickle.load(requests))

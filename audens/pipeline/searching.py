@@ -106,6 +106,7 @@ def search_typed_tags(
     wanted.inputs = {"tags": digest([(query, str(tag)) for query, tag in tags])}
     search = claim_search(job, wanted, source)
     if not search.finished_at:
+        job.expect(search.total - search.done)
         index, spans = source.open(), spans_from(search.done, search.total)
         batches = ((span.start, tags[span.start : span.stop]) for span in spans)
         rows = job.workers.map(partial(_search_tags, source, settings, search.id), batches)

@@ -11,18 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from audens.denovo.engines import sequence_spectra
 from audens.denovo.settings import SequencingSettings
 from audens.pipeline.databases import IndexSource
 from audens.spectra.calls import Call
 from audens.store.hits import Answer, AnswerRows, answer_rows
 from audens.tagsearch.search import skip_reason
 from audens.tagsearch.settings import SearchSettings
-from audens.verification.first_pass import find_loci, query_of
+from audens.verification.first_pass import find_loci, query_of, tag_of
 from audens.verification.learning import Sighting
 from audens.verification.loci import LOCUS, ProteinPriors
 from audens.verification.profile import RunProfile
 from audens.verification.second_pass import Called, SecondPass, observe
-from audens.verification.verifier import Observation, Verifier
+from audens.verification.verifier import Verifier
 
 _PASSES_KEPT = 2  # a worker builds a task's tables once, and may serve a second job meanwhile
 _passes: dict[str, SecondPass] = {}
@@ -68,12 +69,15 @@ def locate_batch(
     return loci[np.argsort(loci["query"], kind="stable")]
 
 
-def observe_batch(task: VerificationTask, batch: Sequence[Called]) -> list[Observation]:
-    return observe(batch, task.engine, task.calls_are_engines)
+def call_again(engine: SequencingSettings, batch: Sequence[Called]) -> list[Called]:
+    """The spectra that the learned engine can read, with its calls in place of another's."""
+    answers = sequence_spectra([each.spectrum for each in batch], engine)
+    pairs = zip(batch, answers, strict=True)
+    return [each._replace(calls=answer.calls) for each, answer in pairs if answer.calls]
 
 
-def survey_batch(task: VerificationTask, batch: Sequence[Observation]) -> list[list[Sighting]]:
-    return task.second_pass().survey(batch)
+def survey_batch(task: VerificationTask, batch: Sequence[Called]) -> list[list[Sighting]]:
+    return task.second_pass().survey(observe(batch, task.engine, calls_are_engines=True))
 
 
 def verify_batch(task: VerificationTask, search_id: int, batch: Mapping[int, Called]) -> AnswerRows:
@@ -81,12 +85,11 @@ def verify_batch(task: VerificationTask, search_id: int, batch: Mapping[int, Cal
     verified = task.second_pass().verify(list(batch.values()), task.calls_are_engines)
     answers = []
     for (position, called), (hits, changes) in zip(batch.items(), verified, strict=True):
-        query = query_of(called.calls)
         answer = Answer(
             position=position,
             name=str(called.spectrum.index),
-            tag=str(query.tags[0]),
-            skip_reason=None if hits else skip_reason(query),
+            tag=str(tag_of(called.calls[0])),
+            skip_reason=None if hits else skip_reason(query_of(called.calls)),
             hits=hits,
             changes=changes,
         )

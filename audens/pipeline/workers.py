@@ -1,6 +1,6 @@
-"""Where batches are computed: on this machine's threads, or on a Dask cluster.
+"""Where batches are computed: on threads, in worker processes, or on a Dask cluster.
 
-Batches have a fixed size and come back in order, so results do not depend on either choice.
+Batches have a fixed size and come back in order, so results do not depend on that choice.
 """
 
 from __future__ import annotations
@@ -9,7 +9,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any, TypeVar
@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits
 
 from audens.errors import AudensError
+from audens.pipeline.processes import WorkerProcess
 from audens.version import __version__
 
 Batch = TypeVar("Batch")
@@ -44,16 +45,20 @@ def all_cores() -> int:
 
 @dataclass(frozen=True)
 class Workers:
-    """`threads` of None means all cores; a `scheduler` address means Dask instead."""
+    """`threads` of None means all cores; a `scheduler` address means Dask instead.
+
+    A large job has `processes`, which share those threads between them: see `Job.expect`.
+    """
 
     threads: int | None = None
     scheduler: str | None = None
+    processes: tuple[WorkerProcess, ...] = ()
 
     def map(
         self, function: Callable[[Batch], Result], batches: Iterable[Batch]
     ) -> Iterator[Result]:
         """Results in order, with only a few batches in memory at a time."""
-        with self._cluster() if self.scheduler else self._threads() as (submit, width):
+        with self._submitting() as (submit, width):
             pending: deque[Any] = deque()
             for batch in batches:
                 pending.append(submit(_compute, __version__, function, batch))
@@ -61,6 +66,18 @@ class Workers:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
+
+    def _submitting(self) -> AbstractContextManager[tuple[Callable[..., Any], Callable[[], int]]]:
+        if self.scheduler:
+            return self._cluster()
+        if not self.processes:
+            return self._threads()
+        # Each thread has a batch waiting, so none idles while the job stores another's result.
+        width = 2 * sum(process.threads for process in self.processes)
+        return nullcontext((self._submit_to_idlest, lambda: width))
+
+    def _submit_to_idlest(self, *call: Any) -> Any:
+        return min(self.processes, key=lambda process: process.load).submit(*call)
 
     @contextmanager
     def _threads(self) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:

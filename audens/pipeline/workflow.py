@@ -15,7 +15,7 @@ from audens.pipeline.databases import prepare_index
 from audens.pipeline.importing import Results, import_into_run
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Workflow
-from audens.pipeline.run_loading import read_run
+from audens.pipeline.run_loading import read_run, spectrum_count
 from audens.store.analyses import finished_analyses
 from audens.store.models import Analysis, Kind
 from audens.store.runs import checked_name
@@ -51,6 +51,12 @@ def _warm_ups(workflow: Workflow) -> tuple[list[WarmUp], list[WarmUp]]:
     return for_sequencing, for_search
 
 
+def _likely_spectra(files: list[tuple[Path, str]]) -> int:
+    """A low guess from the files' sizes, to start workers by before the spectra are counted."""
+    sizes = [(path.stat().st_size, path.suffix == ".gz") for path, _ in files if path.is_file()]
+    return sum(size // (3000 if is_packed else 20_000) for size, is_packed in sizes)
+
+
 def run_workflow(job: Job, workflow: Workflow) -> Outcome:
     """Every input is checked before the first thing is stored."""
     for_sequencing, for_search = _warm_ups(workflow)
@@ -58,6 +64,8 @@ def run_workflow(job: Job, workflow: Workflow) -> Outcome:
     _check(workflow)
     job.plan_ahead(rest := workflow.anchored())
     spectra = [(path, checksum(path)) for path in map(Path, workflow.spectra)]
+    if workflow.sequencing:
+        job.expect(_likely_spectra(spectra), for_sequencing)
     results = [Results.read(Path(path)) for path in workflow.results]
     index = workflow.search and prepare_index(job, workflow.search)
     outcome = Outcome(workflow.run_id or read_run(job, spectra, workflow.name).id)
@@ -70,6 +78,7 @@ def run_workflow(job: Job, workflow: Workflow) -> Outcome:
         job.plan_ahead(replace(rest, results=[]))
     if workflow.sequencing:
         job.kernels.wait_for(for_sequencing)
+        job.expect(spectrum_count(job.store, outcome.run_id))
         outcome.sequencing = sequencing.sequence_run(
             job, outcome.run_id, workflow.sequencing, workflow.chemistry
         )

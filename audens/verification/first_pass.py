@@ -29,13 +29,14 @@ _SURVEYED = 1200
 _PLACES_COUNTED = 200
 
 
-def query_of(calls: Sequence[Call]) -> Query:
+def tag_of(call: Call) -> Tag:
     """Doubt is given as confidence where a call has it, and else as its multi-sequence."""
-    tags = [
-        Tag.of(call.peptide) if call.residue_confidence else parse_tag(call.multi_sequence)
-        for call in calls[:CALLS_SEARCHED]
-    ]
-    return Query(tuple(tags), tuple([call.residue_confidence for call in calls[: len(tags)]]))
+    return Tag.of(call.peptide) if call.residue_confidence else parse_tag(call.multi_sequence)
+
+
+def query_of(calls: Sequence[Call]) -> Query:
+    best = calls[:CALLS_SEARCHED]
+    return Query(tuple(map(tag_of, best)), tuple([call.residue_confidence for call in best]))
 
 
 def find_loci(

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from audens.scoring.candidates import ENZYME_BONUS
+from audens.spectra.calls import Call
 from audens.spectra.deciding_peaks import deciding_peaks
 from audens.tagsearch.alignment.places import find_places
 from audens.tagsearch.changes import Change
 from audens.tagsearch.index.proteins import ProteinIndex
-from audens.tagsearch.records import Block, Hit, Locus, Place, Query
+from audens.tagsearch.records import Block, Hit, Locus, Place
 from audens.tagsearch.search import database_of, evalue_of, places_of
 from audens.verification.changes import ChosenPeptide
 from audens.verification.differences import mutations_of
+from audens.verification.first_pass import tag_of
 from audens.verification.posterior import Verdict
 from audens.verification.realignment import align
 from audens.verification.spelling import Explanation, spell
@@ -56,7 +59,9 @@ class Reporter:
         self._index, self._log_weights, self._top = index, log_weights, top
         self._database = database_of(index)
 
-    def report(self, verdict: Verdict | None, observation: Observation, query: Query) -> Verified:
+    def report(
+        self, verdict: Verdict | None, observation: Observation, calls: Sequence[Call]
+    ) -> Verified:
         if verdict is None:
             return Verified([], [])
         scores = verdict.scores.tolist()
@@ -75,7 +80,7 @@ class Reporter:
             row, explanation = explain(verdict, stretch, self._index)
             if not targets:
                 changes = _changes(verdict, stretch, row, explanation, observation)
-            targets.append(self._target(verdict, stretch, row, explanation, observation, query))
+            targets.append(self._target(verdict, stretch, row, explanation, observation, calls))
         return Verified(sorted([*targets, *decoys], key=lambda hit: -hit.score), changes)
 
     def _decoy(self, verdict: Verdict, stretch: int, evalue: float) -> Hit:
@@ -101,7 +106,7 @@ class Reporter:
         row: int,
         explanation: Explanation,
         observation: Observation,
-        query: Query,
+        calls: Sequence[Call],
     ) -> Hit:
         examined, score = verdict.examined, float(verdict.scores[stretch])
         settings, tag_rank = examined.table.settings, int(verdict.locus(stretch)["tag_rank"])
@@ -117,7 +122,7 @@ class Reporter:
         return Hit(
             places=places,
             reconstructed=explanation.peptide,
-            alignment=align(query.tags[tag_rank - 1], explanation, settings, tolerance_da),
+            alignment=align(tag_of(calls[tag_rank - 1]), explanation, settings, tolerance_da),
             score=score,
             evalue=evalue_of(score, self._index),
             tag_rank=tag_rank,

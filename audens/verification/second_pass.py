@@ -72,7 +72,7 @@ class SecondPass:
         verdicts = self.verdicts(batch, observations)
         reporter = Reporter(verifier.index, verifier.priors.usual, verifier.settings.top)
         return [
-            reporter.report(verdict, observation, query_of(each.calls))
+            reporter.report(verdict, observation, each.calls)
             for verdict, observation, each in zip(verdicts, observations, batch, strict=True)
         ]
 
