@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 from audens.chemistry.peptide import Peptide
 from audens.chemistry.tolerance import Tolerance
@@ -67,7 +68,8 @@ class Evidence:
         if "modifications" not in self.sequencing.settings:
             return SequencingSettings(instrument=instrument, top=1)
         stored = SequencingSettings.from_dict(self.sequencing.settings)
-        options = {"model": stored.options.get("model")} if self._is_learned else {}
+        model = stored.options.get("model") if self._is_learned else None
+        options = {"model": model} if model and Path(model).is_file() else {}  # it may have moved
         return replace(stored, engine="learned", top=1, options=options)
 
     @property
