@@ -41,12 +41,12 @@ class Label(NamedTuple):
 
 
 def short_label(match: ShownMatch) -> str:
-    """y7, b5° (water lost), y9* (ammonia lost), y12²⁺."""
+    """y7, b5° (water lost), y9* (ammonia lost), y12²⁺, y8-H3PO4."""
     if match.series == "immonium":
         return match.label
     charge = f"{match.charge}⁺".translate(_SUPERSCRIPTS) if match.charge > 1 else ""
     if match.series == "precursor":
-        return f"M{charge}"
+        return f"M{match.loss}{charge}"
     return f"{match.series}{match.number}{_LOSSES.get(match.loss, match.loss)}{charge}"
 
 

@@ -63,9 +63,9 @@ def draw_ladder(parent: Element, half: Half, left: float, right: float, top: flo
         _draw_residue(group, *place(at), step, residue)
 
     flagged = set()
-    for match in sorted(half.matches.values(), key=lambda match: match.charge):
+    for match in sorted(half.matches.values(), key=lambda match: (bool(match.loss), match.charge)):
         ion = (match.series, match.number)
-        if match.series in ("b", "y") and not match.loss and ion not in flagged:
+        if match.series in ("b", "y") and match.loss not in ("-H2O", "-NH3") and ion not in flagged:
             flagged.add(ion)
             x, middle = place(match.residue)
             group = parent.add("g", "", **{half.peak_hook: match.peak})
