@@ -9,11 +9,14 @@ import numpy as np
 from benchmarks.common import SHARED, audens, judge, print_table, read_table, scratch
 
 TEST_SETS = {
-    "orbitrap_hcd": "trypsin",
-    "casanovo_sample": "trypsin",
-    "nontryptic_hcd": "none",
-    "qtof": "trypsin",
-    "iontrap_cid": "trypsin",
+    "orbitrap_hcd": [],
+    "jurkat_hcd": [],
+    "casanovo_sample": [],
+    "nontryptic_hcd": ["--enzyme", "none"],
+    "tmt": [],
+    "phospho": ["--variable", "Phospho@STY", "--variable", "Oxidation@M"],
+    "qtof": [],
+    "iontrap_cid": [],
 }
 FIGURES = (
     "peptide_recall",
@@ -51,13 +54,16 @@ def confidence_row(name: str, calls: Path) -> list[object]:
 
 def main() -> None:
     with scratch() as folder:
-        calls, rows = folder / "calls.tsv", []
-        for name, enzyme in TEST_SETS.items():
+        calls = folder / "calls.tsv"
+        rows: list[list[object]] = []
+        for name, options in TEST_SETS.items():
             spectra = SHARED / "spectra" / "dev" / f"{name}.mgf.gz"
-            audens("sequence", spectra, "--enzyme", enzyme, "--top", 10, "--out", calls)
+            audens("sequence", spectra, *options, "--top", 10, "--out", calls)
             figures = judge("score_calls", spectra, calls)
-            rows.append([name, int(figures["spectra"]), *(figures[each] for each in FIGURES)])
-        print_table(["set", "spectra", *FIGURES], rows)
+            audens("sequence", spectra, *options, "--option", "replicates=false", "--out", calls)
+            alone = judge("score_calls", spectra, calls)["peptide_recall"]
+            rows.append([name, int(figures["spectra"]), alone, *map(figures.get, FIGURES)])
+        print_table(["set", "spectra", "each alone", *FIGURES], rows)
 
         audens("sequence", SHARED / "runs" / "BSA1.mzML.gz", "--out", calls)
         rows = [confidence_row("BSA1", calls)]

@@ -40,3 +40,31 @@ def digest(count, seed=0, **options):
         spectrum = replace(hcd(sequence, seed=index, **options), index=index)
         pairs.append((spectrum, parse_peptide(sequence)))
     return pairs
+
+
+def with_peaks(spectrum, mz, height):
+    mz, heights = np.append(spectrum.mz, mz), np.append(spectrum.intensity, [height] * len(mz))
+    return Spectrum.from_peaks(mz, heights, spectrum.precursor_mz, charges=spectrum.charges)
+
+
+def labelled(letters, label, **options):
+    """The spectrum of a peptide with an isobaric label, and the peptide as text."""
+    tag = f"[{label.modification}]"
+    sequence = f"{tag}-{letters.replace('K', 'K' + tag)}"
+    b1 = parse_peptide(sequence).step_masses()[0] + PROTON
+    own_mz = [*label.reporters_mz, label.mass_da + PROTON]
+    return with_peaks(with_peaks(hcd(sequence, **options), [b1], 800), own_mz, 3000), sequence
+
+
+def phosphopeptide(sequence, **options):
+    """Every ion that carries phosphoserine or phosphothreonine has lost the acid."""
+    spectrum, peptide = hcd(sequence, **options), parse_peptide(sequence)
+    is_labile = np.array([each.text in ("S[Phospho]", "T[Phospho]") for each in peptide.residues])
+    steps, mz = peptide.step_masses(), spectrum.mz.copy()
+    b_ions = (np.cumsum(steps) + PROTON)[np.cumsum(is_labile) > 0]
+    y_ions = (np.cumsum(steps[::-1]) + WATER + PROTON)[np.cumsum(is_labile[::-1]) > 0]
+    carrying = np.concatenate([b_ions, y_ions, y_ions + ISOTOPE_STEP])
+    mz[np.abs(mz[:, None] - carrying).min(axis=1) < 0.01] -= 97.9769
+    lost = Spectrum.from_peaks(mz, spectrum.intensity, spectrum.precursor_mz, charges=(2,))
+    signs = [spectrum.precursor_mz - 97.9769 / 2] + [216.042] * ("Y[Phospho]" in sequence)
+    return with_peaks(lost, signs, 500)

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
+from itertools import count
 from typing import Any, Protocol, cast
 
 from audens.denovo.settings import SequencingSettings
 from audens.errors import AudensError
+from audens.spectra.call_columns import CallColumns
 from audens.spectra.calls import Sequenced
 from audens.spectra.spectrum import Spectrum
 
@@ -57,3 +59,29 @@ def sequence_spectra(spectra: Sequence[Spectrum], settings: SequencingSettings) 
             for place, answer in zip(places, found, strict=True):
                 answers[place] = answer
     return answers
+
+
+def sequence_to_columns(
+    spectra: Sequence[Spectrum], first_position: int, settings: SequencingSettings
+) -> list[CallColumns]:
+    """`sequence_spectra` for the store, in parts. The learned engine makes no objects for it."""
+    settings = resolve_settings(settings)
+    if settings.engine != "learned":
+        precursors = [settings.instrument.corrected(each).precursor_mz for each in spectra]
+        answers = zip(count(first_position), precursors, sequence_spectra(spectra, settings))
+        return [CallColumns.of(answers)]
+    from audens.denovo.learned.engine import answer_parts
+
+    reasons = [each.skip_reason for each in spectra]
+    skipped = [
+        (position, 0.0, Sequenced(skip_reason=reason))
+        for position, reason in enumerate(reasons, first_position)
+        if reason
+    ]
+    parts = [CallColumns.of(skipped)]
+    for instrument, places in settings.instrument.split(spectra).items():
+        usable = [instrument.corrected(spectra[place]) for place in places if not reasons[place]]
+        positions = [first_position + place for place in places if not reasons[place]]
+        for part, found in answer_parts(usable, replace(settings, instrument=instrument)):
+            parts.append(found.columns(positions[part]))
+    return parts

@@ -2,35 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 
 from audens.chemistry.enzymes import find_enzyme
 from audens.chemistry.modifications import Modifications
 from audens.chemistry.tolerance import Tolerance
 from audens.denovo.chen.companions import with_companions
-from audens.denovo.engines import resolve_settings, sequence_spectra
+from audens.denovo.engines import resolve_settings, sequence_to_columns
 from audens.denovo.instrument_groups import detect_instruments, samples_of
+from audens.denovo.replicate_batches import (
+    Replicates,
+    has_second_pass,
+    replicate_batches,
+    resequence_to_columns,
+)
 from audens.denovo.settings import SequencingSettings
 from audens.errors import AudensError
 from audens.findings.call_cutoff import confidence_cutoff
 from audens.formats.readers import read_spectra
 from audens.pipeline.checksums import checksum
 from audens.pipeline.job import Job
+from audens.pipeline.labels import with_label
 from audens.pipeline.requests import Chemistry, SequencingRequest, checked_top
-from audens.pipeline.run_loading import group_samples, run_instrument
-from audens.spectra.calls import Sequenced
+from audens.pipeline.run_loading import group_samples, run_instrument, run_sample
+from audens.spectra.call_columns import CallColumns
 from audens.spectra.instrument import INSTRUMENTS, Instrument
 from audens.spectra.quality import Quality
 from audens.spectra.spectrum import Spectrum
-from audens.store.analyses import choose_analysis, finish, saving_batch
+from audens.store.analyses import choose_analysis, finishing, saving_batch
 from audens.store.browse.overview import refresh_overview
-from audens.store.calls import count_answers, first_confidences, save_sequenced
+from audens.store.calls import (
+    count_answers,
+    first_calls,
+    first_confidences,
+    replace_columns,
+    save_columns,
+)
 from audens.store.models import Analysis, Kind, SpectrumRow
-from audens.store.spectra import load_spectra, load_spectrum_rows
+from audens.store.spectra import load_spectra, load_spectrum_rows, positions_by_group
 
 BATCH = 256
 
@@ -63,10 +76,16 @@ def _settings(
 
 
 def settings_for(
-    request: SequencingRequest, chemistry: Chemistry, sample: Sequence[Spectrum]
+    request: SequencingRequest,
+    chemistry: Chemistry,
+    sample: Sequence[Spectrum],
+    note: Callable[[str], None] = lambda _: None,
 ) -> SequencingSettings:
-    """The request's settings, with the instrument worked out from a sample of the spectra."""
+    """The request's settings, with the instrument and a label worked out from a sample."""
     check_request(request, chemistry)
+    chemistry, remark = with_label(chemistry, sample)
+    if remark:
+        note(remark)
     kind = None if request.instrument == "auto" else request.instrument
     instrument = detect_instruments(samples_of(sample), kind, chemistry.modifications())
     return _settings(request, chemistry, instrument)
@@ -75,6 +94,9 @@ def settings_for(
 def _run_settings(
     job: Job, run_id: int, request: SequencingRequest, chemistry: Chemistry
 ) -> SequencingSettings:
+    chemistry, remark = with_label(chemistry, run_sample(job.store, run_id))
+    if remark:
+        job.note(remark)
     detected = run_instrument(job.store, run_id)
     kind = None if request.instrument == "auto" else request.instrument
     kinds = {detected.kind, *(each.kind for _, each in detected.groups)}
@@ -120,10 +142,53 @@ def _batches(
 
 
 def _sequence_batch(
-    settings: SequencingSettings, spectra: list[Spectrum]
-) -> list[tuple[float, Sequenced]]:
-    precursors = [settings.instrument.corrected(each).precursor_mz for each in spectra]
-    return list(zip(precursors, sequence_spectra(spectra, settings), strict=True))
+    settings: SequencingSettings, batch: tuple[int, list[Spectrum]]
+) -> list[CallColumns]:
+    first_position, spectra = batch
+    return sequence_to_columns(spectra, first_position, settings)
+
+
+def _second_pass(
+    job: Job, run_id: int, analysis: Analysis, settings: SequencingSettings
+) -> list[CallColumns]:
+    """New answers for replicates. They are saved all at once, so a resume finds the first ones."""
+    if not has_second_pass(settings):
+        return []
+    instruments: dict[int, Instrument] = {}
+    usual, others = replace(settings.instrument, groups=()), dict(settings.instrument.groups)
+    for group, positions in positions_by_group(job.store, run_id).items() if others else ():
+        instruments |= dict.fromkeys(positions, others.get(group, usual))
+    calls = first_calls(job.store, analysis.id)
+    batches = list(replicate_batches(calls, lambda at: instruments.get(at, usual), settings))
+
+    def with_spectra(batch: Replicates) -> tuple[Replicates, list[Spectrum]]:
+        spectra = load_spectra(job.store, run_id, batch.positions)
+        return batch, [spectra[position] for position in batch.positions]
+
+    revised: list[CallColumns] = []
+    work = map(with_spectra, batches)
+    for columns in (
+        job.workers.map(partial(resequence_to_columns, settings), work) if batches else ()
+    ):
+        revised.append(columns)
+        job.progress("Comparing replicates", len(revised), len(batches))
+    return revised
+
+
+def _finish(job: Job, run_id: int, analysis: Analysis, settings: SequencingSettings) -> None:
+    skipped = count_answers(job.store, analysis.id)
+    if None not in skipped:
+        reasons = "; ".join(f"{reason} ({number:,})" for reason, number in skipped.items())
+        raise AudensError(f"none of the {analysis.total:,} spectra could be sequenced: {reasons}")
+    revised = _second_pass(job, run_id, analysis, settings)
+    summary = {
+        "sequenced": skipped.pop(None),
+        "skipped": skipped,
+        "replicates": sum(len(columns.positions) for columns in revised),
+    }
+    with finishing(job.store, analysis, summary) as session:
+        for columns in revised:
+            replace_columns(session, analysis.id, columns)
 
 
 def sequence_run(
@@ -142,22 +207,22 @@ def sequence_run(
     if not analysis.finished_at:
         batches = _batches(job, run_id, analysis, settings, request.paired_with)
         job.progress("Sequencing", analysis.done, analysis.total)
-        for answers in job.workers.map(partial(_sequence_batch, settings), batches):
-            rows = [(position, *each) for position, each in enumerate(answers, analysis.done)]
-            with saving_batch(job.store, analysis, analysis.done + len(rows)) as session:
-                save_sequenced(session, analysis.id, rows)
+        placed = zip(count(analysis.done, BATCH), batches)
+        for parts in job.workers.map(partial(_sequence_batch, settings), placed):
+            done = analysis.done + sum(len(part.positions) for part in parts)
+            with saving_batch(job.store, analysis, done) as session:
+                for part in parts:
+                    save_columns(session, analysis.id, part)
             job.progress("Sequencing", analysis.done, analysis.total)
-        skipped = count_answers(job.store, analysis.id)
-        if None not in skipped:
-            reasons = "; ".join(f"{reason} ({count:,})" for reason, count in skipped.items())
-            raise AudensError(
-                f"none of the {analysis.total:,} spectra could be sequenced: {reasons}"
-            )
-        finish(job.store, analysis, {"sequenced": skipped.pop(None, 0), "skipped": skipped})
+        _finish(job, run_id, analysis, settings)
     refresh_overview(job.store, run_id)
     job.note(f"Sequenced {analysis.summary['sequenced']:,} of {analysis.total:,} spectra.")
-    for reason, count in analysis.summary["skipped"].items():
-        job.note(f"Skipped {count:,}: {reason}.")
+    if replicates := analysis.summary.get("replicates"):
+        job.note(
+            f"{replicates:,} calls were changed or confirmed by other spectra of their peptide."
+        )
+    for reason, number in analysis.summary["skipped"].items():
+        job.note(f"Skipped {number:,}: {reason}.")
     return analysis
 
 

@@ -12,6 +12,7 @@ from audens.chemistry.peptide import Peptide
 from audens.crosscheck.evaluation import evaluate
 from audens.denovo.chen.companions import with_companions
 from audens.denovo.engines import sequence_spectra
+from audens.denovo.replicate_batches import has_second_pass, replicate_batches, resequence
 from audens.denovo.settings import SequencingSettings
 from audens.formats.readers import read_labelled
 from audens.pipeline.comparing import DEFAULT_MAX_Q
@@ -21,6 +22,7 @@ from audens.pipeline.requests import Chemistry, SequencingRequest
 from audens.pipeline.run_loading import sample_positions
 from audens.pipeline.sequencing import BATCH, in_batches, settings_for
 from audens.pipeline.workers import Workers
+from audens.spectra.call_columns import FirstCall
 from audens.spectra.calls import Call, Sequenced
 from audens.spectra.spectrum import Spectrum
 from audens.store.analyses import choose_analysis
@@ -47,10 +49,14 @@ def identified_spectra(store: Store, run_id: int) -> Labelled:
 
 
 def settings_for_spectra(
-    spectra: Sequence[Spectrum], request: SequencingRequest, chemistry: Chemistry
+    spectra: Sequence[Spectrum],
+    request: SequencingRequest,
+    chemistry: Chemistry,
+    note: Callable[[str], None] = lambda _: None,
 ) -> SequencingSettings:
     """The settings that a stored run of these spectra would get."""
-    return settings_for(request, chemistry, [spectra[at] for at in sample_positions(len(spectra))])
+    sample = [spectra[at] for at in sample_positions(len(spectra))]
+    return settings_for(request, chemistry, sample, note)
 
 
 def sequence_all(
@@ -65,6 +71,17 @@ def sequence_all(
     for batch in workers.map(partial(sequence_spectra, settings=settings), batches):
         answers += batch
         progress("Sequencing", len(answers), len(spectra))
+    if has_second_pass(settings):
+        calls = [
+            FirstCall(position, str(call.peptide), call.charge, call.confidence or 0.0)
+            for position, answer in enumerate(answers)
+            for call in answer.calls[:1]
+        ]
+        groups = replicate_batches(calls, lambda at: settings.instrument.of(spectra[at]), settings)
+        work = ((each, [spectra[at] for at in each.positions]) for each in groups)
+        for revised in workers.map(partial(resequence, settings), work):
+            for position, answer in revised.items():
+                answers[position] = answer
     return answers
 
 
@@ -79,7 +96,7 @@ def evaluate_files(
     """The accuracy of an engine, or of the calls in a file, on labelled spectra."""
     labelled = [(path.name, *pair) for path in paths for pair in read_labelled(path)]
     spectra = [spectrum for _, spectrum, _ in labelled]
-    settings = settings_for_spectra(spectra, request, chemistry)
+    settings = settings_for_spectra(spectra, request, chemistry, job.note)
     job.note(f"Instrument: {settings.instrument}.")
     calls: list[Sequence[Call]]
     if calls_file:

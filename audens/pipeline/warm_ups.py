@@ -16,8 +16,10 @@ import numpy as np
 from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_peptide, parse_tag
 from audens.denovo.engines import sequence_spectra
+from audens.denovo.replicate_batches import replicate_batches, resequence
 from audens.pipeline.requests import Chemistry, SequencingRequest
 from audens.pipeline.sequencing import settings_for
+from audens.spectra.call_columns import FirstCall
 from audens.spectra.calls import Call
 from audens.spectra.simulation import simulate
 from audens.spectra.spectrum import Spectrum
@@ -49,6 +51,15 @@ def sequence_a_spectrum() -> None:
     sequence_spectra(spectra, settings_for(request, Chemistry(), spectra))
 
 
+def sequence_replicates() -> None:
+    """It begins with the kernels that `sequence_a_spectrum` needs last."""
+    spectra = [_spectrum(), _spectrum()]
+    settings = settings_for(SequencingRequest(instrument="orbitrap"), Chemistry(), spectra)
+    calls = [FirstCall(0, _PEPTIDE, 2, confidence=0.8), FirstCall(1, _QUERY, 2, confidence=0.2)]
+    for batch in replicate_batches(calls, lambda _: settings.instrument, settings):
+        resequence(settings, (batch, spectra))
+
+
 def search_a_tag() -> None:
     with _index() as index:
         [[hit, *_]] = search_tags(index, [Query((parse_tag(_QUERY),))], SearchSettings())
@@ -70,6 +81,6 @@ def verify_a_hit() -> None:
         verifier.examine(Observation(call, np.zeros(0, LOCUS), tries_digest=True))
 
 
-SEQUENCING = (sequence_a_spectrum,)  # with the learned engine
+SEQUENCING = (sequence_a_spectrum, sequence_replicates)  # with the learned engine
 SEARCH = (search_a_tag,)
 VERIFICATION = (verify_a_hit,)

@@ -9,10 +9,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
-from audens.compiling import inner_kernel
-from audens.scoring.candidates import CLASSES, Candidates
-from audens.scoring.ions import CHARGE, CLEAVAGE_IONS, IMPOSSIBLE, IONS, MAIN_IONS, Matches
+from audens.compiling import inner_kernel, leaf_kernel
+from audens.scoring.candidates import CLASS_LETTERS, CLASSES, Candidates
+from audens.scoring.ions import (
+    CHARGE,
+    CLEAVAGE_IONS,
+    DIAGNOSTIC_ION,
+    IMPOSSIBLE,
+    IONS,
+    LOSS_IONS,
+    MAIN_IONS,
+    Matches,
+    is_cleavage_seen,
+)
 from audens.scoring.layers import Matrix
+from audens.scoring.modified import (
+    BREAKDOWN,
+    DIAGNOSTIC_MZ,
+    FREE,
+    IS_LABILE,
+    IS_MODIFIED,
+    N_TERMINUS,
+    N_TERMINUS_INPUTS,
+    PREFIX_LOSS,
+    SUFFIX_LOSS,
+)
 from audens.scoring.peaks import (
     CONTEXT,
     HAS_ISOTOPE,
@@ -37,13 +58,22 @@ _RESIDUES = _SUMS + 6
 _PLACE = _RESIDUES + 2 * CLASSES
 _SETTING = _PLACE + 6
 _SETTINGS = CONTEXT + 5
-ROW_INPUTS = _SETTING + _SETTINGS
+_MASSES = _SETTING + _SETTINGS
+_ERROR_STEPS = _MASSES + 2
+_MARKS = _ERROR_STEPS + 2
+_ROW_TERMINUS = _MARKS + 6
+ROW_INPUTS = _ROW_TERMINUS + N_TERMINUS_INPUTS
 
 # The columns of a whole peptide's row.
 _FIT = _SETTINGS
 _PRECURSOR = _FIT + 12
-PEPTIDE_INPUTS = _PRECURSOR + 10
+_PROTONS = _PRECURSOR + 11
+_LABILE = _PROTONS + 4
+_TERMINUS = _LABILE + 1
+PEPTIDE_INPUTS = _TERMINUS + N_TERMINUS_INPUTS
 
+_IS_BASIC = np.array([letter in "HKR" for letter in CLASS_LETTERS])
+_ARGININE = CLASS_LETTERS.index("R")
 _LOWEST_ISOTOPE, _HIGHEST_ISOTOPE = ISOTOPE_ERRORS[0], ISOTOPE_ERRORS[-1]
 
 
@@ -56,7 +86,12 @@ class Evidence(NamedTuple):
 
 @inner_kernel
 def gather_evidence(
-    peaks: Peaks, candidates: Candidates, matches: Matches, logits: Matrix, is_tryptic: bool
+    peaks: Peaks,
+    candidates: Candidates,
+    marks: NDArray[np.int64],
+    matches: Matches,
+    logits: Matrix,
+    is_tryptic: bool,
 ) -> Evidence:
     """Describe how each candidate fits; `logits` are the intensity network's outputs."""
     rows = np.zeros((len(candidates.classes), ROW_INPUTS), np.float32)
@@ -79,6 +114,9 @@ def gather_evidence(
         whole[CONTEXT + 3] = math.log(scatter / 0.12)
         whole[CONTEXT + 4] = min((stop - start) / 12, 3.0) - 1
         mass_da = _describe_residues(candidates, start, stop, whole, rows)
+        _describe_error_steps(matches, start, stop, rows)
+        _describe_modifications(marks, start, stop, whole, rows)
+        _describe_protons(candidates.classes, start, stop, charge, whole)
         whole[_FIT], whole[_FIT + 1] = 4 * angle - 3, -math.log(1.01 - angle) - 1
         whole[_FIT + 2] = 3 * abs(drift)
         _describe_coverage(peaks, matches.peak, claimed, start, stop, whole)
@@ -86,7 +124,7 @@ def gather_evidence(
     return Evidence(rows, peptides)
 
 
-@inner_kernel
+@leaf_kernel
 def _calibrate(traits: Matrix, matches: Matches, start: int, stop: int) -> tuple[float, float]:
     """The mean error of the b and y ions, and their scatter about it, both in windows."""
     matched, errors = matches
@@ -104,12 +142,13 @@ def _calibrate(traits: Matrix, matches: Matches, start: int, stop: int) -> tuple
     return drift, max(total / weights, 0.04)
 
 
-@inner_kernel
+@leaf_kernel
 def _claim_peaks(
     matched: NDArray[np.int16], start: int, stop: int, claimed: NDArray[np.int64]
 ) -> None:
     """Give each peak to the likeliest ion that matches it, as `row * IONS + ion`."""
-    claimed[:] = -1
+    for peak in range(len(claimed)):
+        claimed[peak] = -1
     for row in range(start, stop):
         for ion in range(IONS):
             peak = matched[row, ion]
@@ -117,7 +156,7 @@ def _claim_peaks(
                 claimed[peak] = row * IONS + ion
 
 
-@inner_kernel
+@leaf_kernel
 def _compare_intensities(
     traits: Matrix, matched: NDArray[np.int16], logits: Matrix, start: int, stop: int
 ) -> tuple[float, float]:
@@ -138,7 +177,7 @@ def _compare_intensities(
     return lift, product / math.sqrt(predicted_square * (observed_square + 0.01))
 
 
-@inner_kernel
+@leaf_kernel
 def _describe_ions(
     traits: Matrix,
     matches: Matches,
@@ -158,7 +197,7 @@ def _describe_ions(
             if peak == IMPOSSIBLE:
                 continue
             expected = 1 + 2 * (logits[row, ion] + lift) * LEVELS_PER_LOG
-            sums = _SUMS + 3 * (ion >= CLEAVAGE_IONS)
+            sums = _SUMS + 3 * (CLEAVAGE_IONS <= ion < LOSS_IONS)
             if peak < 0:
                 rows[row, 3 * ion + 2] = -max(expected, 0.0)
                 rows[row, sums] += max(expected, 0.0) ** 2
@@ -186,7 +225,7 @@ def _describe_ions(
                 rows[row, at + 8] = 3 * max(-surprise, 0.0)
 
 
-@inner_kernel
+@leaf_kernel
 def _describe_residues(
     candidates: Candidates, start: int, stop: int, whole: NDArray[np.float32], rows: Matrix
 ) -> float:
@@ -205,10 +244,64 @@ def _describe_residues(
         rows[row, _PLACE + 5] = min(stop - row, 25) / 10 - 1
         for column in range(_SETTINGS):
             rows[row, _SETTING + column] = whole[column]
+    prefix_da = 0.0
+    for row in range(start, stop - 1):  # a light ion is matched by chance more often
+        prefix_da += candidates.step_da[row]
+        rows[row, _MASSES] = max(1.5 - prefix_da / 500, 0.0)
+        rows[row, _MASSES + 1] = max(1.5 - (mass_da - prefix_da) / 500, 0.0)
     return mass_da
 
 
-@inner_kernel
+@leaf_kernel
+def _describe_error_steps(matches: Matches, start: int, stop: int, rows: Matrix) -> None:
+    """How little a y or b ion's error differs from those beside it, however the scale is bent."""
+    matched, errors = matches
+    for ion in range(2):
+        before = -1
+        for row in range(start, stop):
+            if matched[row, ion] >= 0:
+                if before >= 0:
+                    near = 0.5 * closeness(errors[row, ion] - errors[before, ion])
+                    rows[before, _ERROR_STEPS + ion] += near
+                    rows[row, _ERROR_STEPS + ion] += near
+                before = row
+
+
+@leaf_kernel
+def _describe_modifications(
+    marks: NDArray[np.int64], start: int, stop: int, whole: NDArray[np.float32], rows: Matrix
+) -> None:
+    terminus = marks[start, N_TERMINUS]
+    if terminus != FREE:
+        whole[_TERMINUS + terminus - 1] = 1
+    for row in range(start, stop):
+        rows[row, _MARKS] = marks[row, IS_MODIFIED]
+        rows[row, _MARKS + 1] = marks[row + 1, IS_MODIFIED] if row + 1 < stop else 0
+        rows[row, _MARKS + 2] = IS_LABILE[marks[row, BREAKDOWN]]
+        rows[row, _MARKS + 3] = DIAGNOSTIC_MZ[marks[row, BREAKDOWN]] > 0
+        rows[row, _MARKS + 4] = IS_LABILE[marks[row, PREFIX_LOSS]]
+        rows[row, _MARKS + 5] = IS_LABILE[marks[row, SUFFIX_LOSS]]
+        whole[_LABILE] += IS_LABILE[marks[row, BREAKDOWN]]
+        if terminus != FREE:
+            rows[row, _ROW_TERMINUS + terminus - 1] = 1
+
+
+@leaf_kernel
+def _describe_protons(
+    classes: NDArray[np.int64], start: int, stop: int, charge: int, whole: NDArray[np.float32]
+) -> None:
+    """A peptide seldom has many more, or fewer, places for a proton than it has charges."""
+    places, arginines = 1, 0
+    for row in range(start, stop):
+        places += _IS_BASIC[classes[row]]
+        arginines += classes[row] == _ARGININE
+    whole[_PROTONS] = min(max(places - charge, 0), 4)
+    whole[_PROTONS + 1] = min(max(charge - places, 0), 3)
+    whole[_PROTONS + 2] = places == charge
+    whole[_PROTONS + 3] = arginines >= charge
+
+
+@leaf_kernel
 def _describe_coverage(
     peaks: Peaks,
     matched: NDArray[np.int16],
@@ -227,7 +320,8 @@ def _describe_coverage(
         heavy += root * is_heavy
         if claimed[peak] >= 0:
             explained += root
-            by_main += root * (claimed[peak] % IONS < MAIN_IONS)
+            ion = claimed[peak] % IONS
+            by_main += root * (ion < MAIN_IONS or LOSS_IONS <= ion < DIAGNOSTIC_ION)
             heavy_explained += root * is_heavy
         else:
             tall_missed += weight * traits[peak, RANK] ** 4
@@ -237,9 +331,7 @@ def _describe_coverage(
     whole[_FIT + 6] = tall_missed / 2 - 1
     unseen = run = longest = 0
     for row in range(start, stop - 1):
-        is_seen = False
-        for ion in range(MAIN_IONS):
-            is_seen |= matched[row, ion] >= 0
+        is_seen = is_cleavage_seen(matched, row)
         run = 0 if is_seen else run + 1
         unseen, longest = unseen + (not is_seen), max(longest, run)
         whole[_FIT + 7] += 2 * (matched[row, 0] >= 0) / (stop - start)
@@ -248,7 +340,7 @@ def _describe_coverage(
     whole[_FIT + 11] = max(8 - (stop - start), 0) / 2
 
 
-@inner_kernel
+@leaf_kernel
 def _describe_precursor(
     peaks: Peaks, mass_da: float, charge: int, whole: NDArray[np.float32]
 ) -> None:
@@ -267,3 +359,4 @@ def _describe_precursor(
     whole[_PRECURSOR + 7] = closeness(error_da / tolerance_da)
     whole[_PRECURSOR + 8] = closeness(error_da / (25e-6 * mass_da))
     whole[_PRECURSOR + 9] = math.log(tolerance_da / 0.03) / 3
+    whole[_PRECURSOR + 10] = isotope > 2

@@ -10,9 +10,19 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import inner_kernel, kernel
+from audens.compiling import inner_kernel, leaf_kernel
 from audens.scoring.candidates import CLASS_LETTERS, CLASSES, Candidates
 from audens.scoring.layers import Matrix
+from audens.scoring.modified import (
+    FREE,
+    IS_LABILE,
+    IS_MODIFIED,
+    N_TERMINUS,
+    N_TERMINUS_INPUTS,
+    NONE,
+    PREFIX_LOSS,
+    SUFFIX_LOSS,
+)
 from audens.scoring.peaks import CONTEXT
 
 # Residues that hold protons, steer cleavage, or lose water or ammonia.
@@ -35,7 +45,11 @@ _FROM_C = _FROM_N + 5
 _CHARGE = _FROM_C + 6
 _SIZES = _CHARGE + 4
 _CONTEXT = _SIZES + 8
-INTENSITY_INPUTS = _CONTEXT + CONTEXT
+_FLAGS = _CONTEXT + CONTEXT
+# Flags: this residue, the next or the last is modified; the prefix or the suffix can show a loss,
+# or a labile one; the kind of N-terminus.
+_FLAG_COUNT = 7 + N_TERMINUS_INPUTS
+INTENSITY_INPUTS = _FLAGS + _FLAG_COUNT
 
 # A site is all that the network is told about one residue and the cleavage after it.
 (
@@ -46,19 +60,20 @@ INTENSITY_INPUTS = _CONTEXT + CONTEXT
     _SITE_FROM_N,
     _SITE_FROM_C,
     _SITE_FROM_BASIC,
-) = range(_WINDOW, _WINDOW + 7)
-_SITE_COUNTS = _WINDOW + 7  # for each group: before, after
+    _SITE_FLAGS,
+) = range(_WINDOW, _WINDOW + 8)
+_SITE_COUNTS = _WINDOW + 8  # for each group: before, after
 _SITE = _SITE_COUNTS + 2 * _GROUP_COUNT
 _MASS_UNIT_DA = 20
 _HASH_FACTORS = np.array([pow(1_000_003, at + 3, 2**63) for at in range(_SITE)])
 
 
-@kernel
+@inner_kernel
 def intensity_inputs(
-    candidates: Candidates, context: NDArray[np.float32]
+    candidates: Candidates, marks: NDArray[np.int64], context: NDArray[np.float32]
 ) -> tuple[Matrix, NDArray[np.int64]]:
     """A row for each distinct site, and each residue's row. Rivals share most of their sites."""
-    sites = _sites(candidates)
+    sites = _sites(candidates, marks)
     slots = np.full(4 * len(sites), -1)
     codes, origin = np.empty(len(sites), np.int64), np.empty(len(sites), np.int64)
     row_of, count = np.empty(len(sites), np.int64), 0
@@ -82,7 +97,7 @@ def intensity_inputs(
 
 
 @inner_kernel
-def _sites(candidates: Candidates) -> NDArray[np.int64]:
+def _sites(candidates: Candidates, marks: NDArray[np.int64]) -> NDArray[np.int64]:
     classes, step_da = candidates.classes, candidates.step_da
     sites = np.empty((len(classes), _SITE), np.int64)
     counts = np.empty((_GROUP_COUNT + 1, 2), np.int64)
@@ -109,6 +124,7 @@ def _sites(candidates: Candidates) -> NDArray[np.int64]:
             sites[row, _SITE_FROM_N] = min(row - start, 4)
             sites[row, _SITE_FROM_C] = min(stop - 1 - row, 5)
             sites[row, _SITE_FROM_BASIC] = min(row - last_basic, 8)
+            sites[row, _SITE_FLAGS] = _flags(marks, row, stop)
             for group in range(_GROUP_COUNT):
                 for side in range(2):
                     count = min(counts[group, side], _MOST_COUNTED[group])
@@ -116,7 +132,22 @@ def _sites(candidates: Candidates) -> NDArray[np.int64]:
     return sites
 
 
-@inner_kernel
+@leaf_kernel
+def _flags(marks: NDArray[np.int64], row: int, stop: int) -> int:
+    """One bit for each."""
+    flags = marks[row, IS_MODIFIED] + 4 * marks[stop - 1, IS_MODIFIED]
+    if row + 1 < stop:
+        flags += 2 * marks[row + 1, IS_MODIFIED]
+    if marks[row, PREFIX_LOSS] != NONE:
+        flags += 16 if IS_LABILE[marks[row, PREFIX_LOSS]] else 8
+    if marks[row, SUFFIX_LOSS] != NONE:
+        flags += 64 if IS_LABILE[marks[row, SUFFIX_LOSS]] else 32
+    if marks[row, N_TERMINUS] != FREE:
+        flags += 64 << marks[row, N_TERMINUS]
+    return flags
+
+
+@leaf_kernel
 def _encode(sites: NDArray[np.int64], site: int, inputs: Matrix, row: int) -> None:
     for slot in range(_WINDOW + 1):  # the last residue follows the window
         if sites[site, slot] >= 0:
@@ -140,3 +171,5 @@ def _encode(sites: NDArray[np.int64], site: int, inputs: Matrix, row: int) -> No
     inputs[row, _SIZES + 5] = charge <= sites[site, _SITE_COUNTS] + sites[site, _SITE_COUNTS + 1]
     inputs[row, _SIZES + 6] = 1 - sites[site, _SITE_FROM_BASIC] / 8
     inputs[row, _SIZES + 7] = min(max(charge - 4, 0), 2)
+    for bit in range(_FLAG_COUNT):
+        inputs[row, _FLAGS + bit] = sites[site, _SITE_FLAGS] >> bit & 1

@@ -8,9 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import AMMONIA, CARBON_MONOXIDE, PROTON, WATER
-from audens.compiling import inline_kernel, kernel
+from audens.compiling import inline_kernel, inner_kernel, leaf_kernel
 from audens.scoring.candidates import Candidates
 from audens.scoring.layers import Matrix
+from audens.scoring.modified import (
+    BREAKDOWN,
+    DIAGNOSTIC_MZ,
+    LOSS_DA,
+    NONE,
+    PREFIX_LOSS,
+    SUFFIX_LOSS,
+)
 from audens.scoring.peaks import Peaks, find_peak, window_da
 
 # Ions of a cleavage, likeliest first: whether of the prefix, the neutral offset, the charge.
@@ -44,13 +52,18 @@ _INNER_IONS = (
     (3, -WATER),
     (1, 0.0),
     (2, -AMMONIA),
+    (6, 0.0),
 )
 IS_PREFIX, OFFSET_DA, CHARGE = (np.array(column) for column in zip(*_CLEAVAGE_IONS, strict=True))
 _INNER_LENGTH, _INNER_OFFSET_DA = (np.array(column) for column in zip(*_INNER_IONS, strict=True))
 MAIN_IONS = 4  # y and b, singly and doubly charged
 TRIPLE_Y = _CLEAVAGE_IONS.index((False, WATER, 3))
 CLEAVAGE_IONS = len(_CLEAVAGE_IONS)
-IONS = CLEAVAGE_IONS + len(_INNER_IONS)
+# Then the main ions less a modification's neutral loss, and last a modified residue's diagnostic
+# ion; where it has none, the precursor less its loss stands in.
+LOSS_IONS = CLEAVAGE_IONS + len(_INNER_IONS)
+DIAGNOSTIC_ION = LOSS_IONS + MAIN_IONS
+IONS = DIAGNOSTIC_ION + 1
 
 ABSENT, IMPOSSIBLE = -1, -2
 
@@ -73,9 +86,24 @@ def ion_mz(ion: int, prefix_da: float, suffix_da: float, charge: int) -> float:
     return mass_da / CHARGE[ion] + PROTON
 
 
-@kernel
-def match_ions(peaks: Peaks, candidates: Candidates) -> Matches:
-    """Look up every ion of every candidate."""
+@leaf_kernel
+def loss_ion_mz(ion: int, prefix_da: float, suffix_da: float, charge: int, loss_da: float) -> float:
+    """Where a main ion lies after a neutral loss, or 0."""
+    return ion_mz(ion, prefix_da - loss_da, suffix_da - loss_da, charge) if loss_da else 0.0
+
+
+@leaf_kernel
+def is_cleavage_seen(matched: NDArray[np.int16], row: int) -> bool:
+    """Whether a main ion has a peak, intact or after a loss."""
+    is_seen = False
+    for ion in range(MAIN_IONS):
+        is_seen |= (matched[row, ion] >= 0) | (matched[row, LOSS_IONS + ion] >= 0)
+    return is_seen
+
+
+@inner_kernel
+def match_ions(peaks: Peaks, candidates: Candidates, marks: NDArray[np.int64]) -> Matches:
+    """Look up every ion of every candidate; `marks` are from `mark_modifications`."""
     mz, grid, traits, step_da = peaks.mz, peaks.grid, peaks.traits, candidates.step_da
     matched = np.full((len(step_da), IONS), IMPOSSIBLE, np.int16)
     errors = np.zeros((len(step_da), IONS), np.float32)
@@ -90,13 +118,22 @@ def match_ions(peaks: Peaks, candidates: Candidates) -> Matches:
             prefix_da, suffix_da = prefix_da + step_da[row], suffix_da - step_da[row]
             for ion in range(CLEAVAGE_IONS):
                 targets[ion] = ion_mz(ion, prefix_da, suffix_da, charge) * (row < stop - 1)
-            for inner in range(IONS - CLEAVAGE_IONS):
+            for inner in range(LOSS_IONS - CLEAVAGE_IONS):
                 length, target = _INNER_LENGTH[inner], 0.0
                 if length == 1 or start < row < stop - length:
                     target = _INNER_OFFSET_DA[inner] + PROTON
                     for other in range(row, row + length):
                         target += step_da[other]
                 targets[CLEAVAGE_IONS + inner] = target
+            for ion in range(MAIN_IONS):
+                loss_da = LOSS_DA[marks[row, PREFIX_LOSS if IS_PREFIX[ion] else SUFFIX_LOSS]]
+                target = loss_ion_mz(ion, prefix_da, suffix_da, charge, loss_da)
+                targets[LOSS_IONS + ion] = target * (row < stop - 1)
+            breakdown = marks[row, BREAKDOWN]
+            targets[DIAGNOSTIC_ION] = DIAGNOSTIC_MZ[breakdown]
+            if breakdown != NONE and not DIAGNOSTIC_MZ[breakdown]:
+                left_da = prefix_da + suffix_da + WATER - LOSS_DA[breakdown]
+                targets[DIAGNOSTIC_ION] = left_da / charge + PROTON
             for ion in range(IONS):
                 target = targets[ion]
                 if target > 0 and peaks.low_mz < target < peaks.high_mz:

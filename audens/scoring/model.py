@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from audens.errors import FileError
+from audens.scoring import format_2
 from audens.scoring.layers import Matrix, Network, packed
 
 SHIPPED_MODEL = Path(__file__).with_name("model.npz")
 # Raise it whenever the meaning of a network's inputs or outputs changes.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 DEPTHS = {
     "intensity": 3,
     "ranking": 5,
@@ -80,7 +81,8 @@ def read_weights(path: Path) -> dict[str, list[Matrix]]:
             if sum(member.file_size for member in archive.infolist()) > _LARGEST_BYTES:
                 raise FileError(path, "too large for a model")
         with np.load(path, allow_pickle=False) as arrays:
-            if int(arrays["format"]) != FORMAT_VERSION:
+            version = int(arrays["format"])
+            if version not in (2, FORMAT_VERSION):
                 raise FileError(path, "this model is for another version of Audens; train it again")
             weights = {
                 name: [arrays[f"{name}.{at}"].astype(np.float32) for at in range(depth)]
@@ -93,9 +95,13 @@ def read_weights(path: Path) -> dict[str, list[Matrix]]:
     # The kernels do not check bounds, so a layer of another shape must never reach them.
     shipped = weights if path == SHIPPED_MODEL else read_weights(SHIPPED_MODEL)
     for name, layers in weights.items():
-        for layer, expected in zip(layers, shipped[name], strict=True):
-            if layer.shape != expected.shape or not np.isfinite(layer).all():
-                raise FileError(path, f"the model's {name} network is damaged")
+        shapes = [layer.shape for layer in shipped[name]]
+        expected = format_2.SHAPES[name] if version == 2 else shapes
+        is_finite = all(np.isfinite(layer).all() for layer in layers)
+        if [layer.shape for layer in layers] != expected or not is_finite:
+            raise FileError(path, f"the model's {name} network is damaged")
+        if version == 2:
+            weights[name] = format_2.widened(name, layers, shapes)
     return weights
 
 

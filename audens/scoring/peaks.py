@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP, RESIDUE_MASS, STANDARD_LETTERS, WATER
-from audens.compiling import as_int64, inline_kernel, inner_kernel, kernel
+from audens.compiling import as_int64, inline_kernel, inner_kernel, kernel, leaf_kernel
+from audens.scoring.arrays import descending
+from audens.scoring.label_ions import is_complement, is_label_ion, label_family
 from audens.scoring.layers import Matrix
 from audens.spectra.instrument import Instrument
 from audens.spectra.spectrum import MAX_PRECURSOR_DA, Spectrum
@@ -53,18 +55,34 @@ class Peaks(NamedTuple):
     high_mz: float
 
 
+class Accuracy(NamedTuple):
+    """An instrument's tolerances, as in `Peaks`."""
+
+    tolerance_da: float
+    precursor_da: float
+    precursor_share: float
+
+    @classmethod
+    def of(cls, instrument: Instrument) -> Accuracy:
+        """For kernels, which take no objects."""
+        precursor_da, precursor_share = instrument.precursor_tolerance.terms
+        return cls(fragment_tolerance_da(instrument), float(precursor_da), float(precursor_share))
+
+
 def prepare_peaks(spectrum: Spectrum, instrument: Instrument) -> Peaks:
     """Select and describe the peaks of a usable, mass-corrected spectrum."""
-    precursor_da, precursor_share = instrument.precursor_tolerance.terms
-    return _prepare(
+    return describe_peaks(
         np.array(spectrum.mz, np.float64),
         np.array(spectrum.intensity, np.float32),
-        np.argsort(-spectrum.intensity, kind="stable")[:_MOST_PEAKS],
         float(spectrum.precursor_mz),
-        fragment_tolerance_da(instrument),
-        float(precursor_da),
-        float(precursor_share),
+        likeliest_charge(spectrum),
+        Accuracy.of(instrument),
     )
+
+
+def likeliest_charge(spectrum: Spectrum) -> int:
+    """The first that is stated, or else the commonest."""
+    return int((spectrum.usable_charges or (2,))[0])
 
 
 def fragment_tolerance_da(instrument: Instrument) -> float:
@@ -103,20 +121,26 @@ def find_peak(
 
 
 @kernel
-def _prepare(
+def describe_peaks(
     all_mz: NDArray[np.float64],
     intensity: NDArray[np.float32],
-    tallest: NDArray[np.int64],
     precursor_mz: float,
-    tolerance_da: float,
-    precursor_da: float,
-    precursor_share: float,
+    charge: int,
+    accuracy: Accuracy,
 ) -> Peaks:
+    """`prepare_peaks` for kernels."""
+    tolerance_da, precursor_da, precursor_share = accuracy
+    family = label_family(all_mz)
+    heights, usable = np.empty(len(all_mz)), 0
+    for position in range(len(all_mz)):
+        heights[position] = 0.0 if is_label_ion(family, all_mz[position]) else intensity[position]
+        usable += heights[position] > 0
+    tallest = descending(heights)[: min(max(usable, 1), _MOST_PEAKS)]
     positions, by_height, taller = _select(all_mz, tallest, tolerance_da)
     count = len(positions)
     mz, traits = np.empty(count + 1), np.zeros((count, _TRAITS), np.float32)
     mz[count] = np.inf
-    # The very tallest peaks are often a precursor or a reporter ion.
+    # The very tallest peaks are often what is left of the precursor.
     reference = intensity[tallest[min(2, len(tallest) - 1)]]
     for rank in range(count):
         peak = by_height[rank]
@@ -130,6 +154,8 @@ def _prepare(
         traits[peak, IS_PRECURSOR] = (
             1.0 if abs(below_da) < 1.6 else 0.4 * (0 < below_da < WATER + 1)
         )
+        if is_complement(family, mz[peak], precursor_mz, charge):
+            traits[peak, IS_PRECURSOR] = 0.9
     low_mz, high_mz = (mz[0] - 1, mz[count - 1] + 30) if count else (0.0, 0.0)
     grid = np.empty(int(high_mz * _GRID_PER_DA) + 1, np.uint16)
     peak = 0
@@ -180,7 +206,7 @@ def _select(
     return positions, by_height, taller_at
 
 
-@inner_kernel
+@leaf_kernel
 def _mark_isotopes(
     mz: NDArray[np.float64], grid: NDArray[np.uint16], traits: Matrix, tolerance_da: float
 ) -> None:
@@ -196,7 +222,7 @@ def _mark_isotopes(
                 traits[heavier, IS_ISOTOPE] = max(traits[heavier, IS_ISOTOPE], fit)
 
 
-@inner_kernel
+@leaf_kernel
 def _mark_ladders(
     mz: NDArray[np.float64], grid: NDArray[np.uint16], traits: Matrix, tolerance_da: float
 ) -> None:

@@ -14,6 +14,7 @@ from audens.scoring.evidence import Evidence, gather_evidence
 from audens.scoring.intensities import intensity_inputs
 from audens.scoring.ions import Matches, match_ions
 from audens.scoring.layers import LINEAR, RECTIFIED, Matrix, Network, dense, run
+from audens.scoring.modified import mark_modifications
 from audens.scoring.peaks import Peaks
 
 POOLING = 0.25  # keeps a sum over residues near the size of the other inputs
@@ -33,10 +34,11 @@ def examine(
     peaks: Peaks, candidates: Candidates, intensity: Network, is_tryptic: bool
 ) -> tuple[Matches, Evidence]:
     """Match the candidates' ions and set them beside the predicted intensities."""
-    matches = match_ions(peaks, candidates)
-    inputs, row_of = intensity_inputs(candidates, peaks.context)
+    marks = mark_modifications(candidates)
+    matches = match_ions(peaks, candidates, marks)
+    inputs, row_of = intensity_inputs(candidates, marks, peaks.context)
     logits = take_rows(run(intensity, inputs), row_of)
-    return matches, gather_evidence(peaks, candidates, matches, logits, is_tryptic)
+    return matches, gather_evidence(peaks, candidates, marks, matches, logits, is_tryptic)
 
 
 @kernel

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +11,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.peptide import Peptide
+
+_SITE = re.compile(r"([A-Z])(\d+)\[(.*?)\]=([\d.]+)")
+
+
+class SiteProbability(NamedTuple):
+    """How likely a modification is to sit on a residue, if the sequence is right."""
+
+    position: int  # from 1
+    letter: str
+    modification: str
+    probability: float
+
+
+def sites_text(sites: Iterable[SiteProbability]) -> str:
+    """As tables have them: `S3[Phospho]=0.981;T5[Phospho]=0.019`."""
+    return ";".join(
+        f"{site.letter}{site.position}[{site.modification}]={site.probability:.3f}"
+        for site in sites
+    )
+
+
+def parse_sites(text: str) -> tuple[SiteProbability, ...]:
+    """The inverse of `sites_text`."""
+    return tuple(
+        SiteProbability(int(position), letter, modification, float(probability))
+        for letter, position, modification, probability in _SITE.findall(text)
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +51,7 @@ class Call:
     confidence: float | None = None  # the probability that the peptide is right
     residue_confidence: tuple[float, ...] = ()  # the same for each residue, or empty
     used_peaks: tuple[int, ...] = ()  # positions in the spectrum's peak arrays
+    site_probabilities: tuple[SiteProbability, ...] = ()  # if a modification has several sites
 
 
 class PeakAssignment(NamedTuple):

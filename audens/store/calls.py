@@ -5,54 +5,49 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import repeat
 
 import numpy as np
-from sqlalchemy import func, select
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
-from audens.chemistry.masses import ISOTOPE_STEP, neutral_mass
-from audens.chemistry.peptide import Peptide
 from audens.chemistry.tags import parse_peptide
-from audens.spectra.calls import Call, PeakAssignment, Sequenced
+from audens.spectra.call_columns import SPECTRUM_COLUMNS, CallColumns, FirstCall
+from audens.spectra.call_columns import lookup_letters as lookup_letters
+from audens.spectra.calls import Call, PeakAssignment, Sequenced, parse_sites
 from audens.store.connection import Store, insert_rows
 from audens.store.models import CallRow, Interpretation
 from audens.store.spectra import Positions, among
-
-
-def lookup_letters(peptide: Peptide) -> str:
-    """What the `letters` columns hold."""
-    return peptide.letters.replace("I", "L")
-
-
-def _mass_error_ppm(precursor_mz: float, call: Call) -> float | None:
-    if not (call.charge and precursor_mz > 0):
-        return None
-    mass_da = call.peptide.mass_da
-    error_da = neutral_mass(precursor_mz, call.charge) - mass_da
-    return (error_da - round(error_da / ISOTOPE_STEP) * ISOTOPE_STEP) / mass_da * 1e6
 
 
 def save_sequenced(
     session: Session, analysis_id: int, answers: Iterable[tuple[int, float, Sequenced]]
 ) -> None:
     """Save (position, precursor m/z, answer) triples."""
-    interpretations, calls = [], []
-    for position, precursor_mz, answer in answers:
-        relevance = None if answer.relevance is None else answer.relevance.astype("<f4").tobytes()
-        assignments = json.dumps(answer.assignments)
-        interpretations.append((analysis_id, position, answer.skip_reason, relevance, assignments))
-        calls += [
-            (
-                *(analysis_id, position, rank, str(call.peptide), lookup_letters(call.peptide)),
-                *(call.multi_sequence, call.charge, call.score, call.confidence),
-                ",".join([f"{each:.3f}" for each in call.residue_confidence]),
-                _mass_error_ppm(precursor_mz, call),
-                np.array(call.used_peaks, "<u4").tobytes(),
-            )
-            for rank, call in enumerate(answer.calls, start=1)
-        ]
-    insert_rows(session, Interpretation, interpretations)
-    insert_rows(session, CallRow, calls)
+    save_columns(session, analysis_id, CallColumns.of(answers))
+
+
+def save_columns(session: Session, analysis_id: int, columns: CallColumns) -> None:
+    """The columns are in the order of the two tables'."""
+    of_spectra, of_calls = columns[:SPECTRUM_COLUMNS], columns[SPECTRUM_COLUMNS:]
+    insert_rows(session, Interpretation, list(zip(repeat(analysis_id), *of_spectra)))
+    insert_rows(session, CallRow, list(zip(repeat(analysis_id), *of_calls)))
+
+
+def replace_columns(session: Session, analysis_id: int, columns: CallColumns) -> None:
+    """Save answers in place of those that their spectra have."""
+    for model in (CallRow, Interpretation):
+        removal = delete(model).filter_by(analysis_id=analysis_id)
+        session.execute(removal.where(among(model.position, columns.positions)))
+    save_columns(session, analysis_id, columns)
+
+
+def first_calls(store: Store, analysis_id: int) -> list[FirstCall]:
+    """The best call of each spectrum that has one, in order of position."""
+    query = select(CallRow.position, CallRow.peptide, CallRow.charge, CallRow.confidence)
+    query = query.filter_by(analysis_id=analysis_id, rank=1).order_by(CallRow.position)
+    with store.read() as session:
+        return list(map(FirstCall._make, session.execute(query)))
 
 
 def load_calls(
@@ -62,19 +57,20 @@ def load_calls(
     query = (
         select(CallRow.position, CallRow.peptide, CallRow.multi_sequence, CallRow.score)
         .add_columns(CallRow.charge, CallRow.confidence, CallRow.residue_confidence)
-        .add_columns(CallRow.used_peaks)
+        .add_columns(CallRow.used_peaks, CallRow.site_probabilities)
         .where(CallRow.analysis_id == analysis_id, among(CallRow.position, positions))
         .order_by(CallRow.position, CallRow.rank)
     )
     with store.read() as session:
         rows = session.execute(query.where(CallRow.rank <= top) if top else query).all()
     calls = defaultdict(list)
-    for position, peptide, multi_sequence, score, charge, confidence, residues, used in rows:
+    for position, peptide, multi_sequence, score, charge, confidence, residues, used, sites in rows:
         calls[position].append(
             Call(
                 *(parse_peptide(peptide), multi_sequence, score, charge, confidence),
                 residue_confidence=tuple(map(float, residues.split(","))) if residues else (),
                 used_peaks=tuple(np.frombuffer(used, "<u4").tolist()),
+                site_probabilities=parse_sites(sites) if sites else (),
             )
         )
     return dict(calls)

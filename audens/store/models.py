@@ -210,6 +210,7 @@ class CallRow(Base):
     residue_confidence: Mapped[str]  # comma-separated
     mass_error_ppm: Mapped[float | None]  # precursor minus peptide, isotope errors taken out
     used_peaks: Mapped[bytes]  # little-endian uint32
+    site_probabilities: Mapped[str | None]  # as from `spectra.calls.sites_text`
 
 
 class QueryRow(Base):

@@ -100,7 +100,7 @@ def calls(sequencing: Analysis, limits: Limits) -> AnySelect:
     query: AnySelect = select(
         *(_INDEX, SpectrumRow.scan, SpectrumRow.title, call.rank, call.peptide),
         *(call.multi_sequence, call.score, call.confidence, call.residue_confidence),
-        *(call.charge, call.mass_error_ppm, *_SOURCE),
+        *(call.charge, call.mass_error_ppm, *_SOURCE, call.site_probabilities),
     ).select_from(call)
     query = _with_spectra(query, call.position, sequencing.run_id, limits)
     if limits.min_confidence is not None:

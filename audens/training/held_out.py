@@ -6,7 +6,7 @@ import zlib
 
 from audens.chemistry.peptide import Peptide
 
-SHIPPED_SHARE = 0.1
+SHIPPED_SHARE = 0.07
 
 
 def is_held_out(peptide: Peptide, share: float = SHIPPED_SHARE) -> bool:

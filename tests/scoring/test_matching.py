@@ -4,14 +4,18 @@ import pytest
 from audens.chemistry.enzymes import ENZYMES
 from audens.chemistry.modifications import Modifications
 from audens.chemistry.tags import parse_peptide
+from audens.compiling import kernel
 from audens.scoring.candidates import Encoder
 from audens.scoring.intensities import intensity_inputs
-from audens.scoring.ions import IMPOSSIBLE, match_ions
+from audens.scoring.ions import DIAGNOSTIC_ION, IMPOSSIBLE, LOSS_IONS
+from audens.scoring.model import load_model
+from audens.scoring.modified import BLOCKED, FREE, N_TERMINUS, TAGGED, mark_modifications
 from audens.scoring.peaks import HAS_ISOTOPE, IS_ISOTOPE, RANK, find_peak, prepare_peaks
+from audens.scoring.ranking import score_candidates
 from audens.spectra.annotation import annotate
 from audens.spectra.instrument import INSTRUMENTS
 from audens.spectra.spectrum import Spectrum
-from tests.digests import hcd
+from tests.digests import hcd, phosphopeptide
 
 ORBITRAP = INSTRUMENTS["orbitrap"]
 
@@ -19,6 +23,17 @@ ORBITRAP = INSTRUMENTS["orbitrap"]
 def encode(*sequences, charge=2):
     pairs = [(parse_peptide(each), charge) for each in sequences]
     return Encoder(ENZYMES["trypsin"], Modifications()).encode(pairs)
+
+
+def matched_peaks(peaks, candidates):
+    model = load_model()
+    return score_candidates(peaks, candidates, model.intensity, model.ranking, True).matched
+
+
+@kernel
+def marks_and_inputs(candidates, context):
+    marks = mark_modifications(candidates)
+    return marks, intensity_inputs(candidates, marks, context)
 
 
 def test_the_grid_finds_what_a_scan_of_all_peaks_finds():
@@ -43,7 +58,7 @@ def test_isotopes_are_marked_with_their_charge_and_shoulders_dropped():
 def test_main_ions_match_the_peaks_that_annotation_gives_them(sequence):
     spectrum, peptide = hcd(sequence, charge=3), parse_peptide(sequence)
     peaks = prepare_peaks(spectrum, ORBITRAP)
-    matched = match_ions(peaks, encode(sequence, charge=3)).peak
+    matched = matched_peaks(peaks, encode(sequence, charge=3))
     checked = 0
     for peak, ion, _ in annotate(spectrum, peptide, 2, ORBITRAP.fragment_tolerance):
         if ion.series in ("b", "y") and not ion.loss:
@@ -57,7 +72,31 @@ def test_main_ions_match_the_peaks_that_annotation_gives_them(sequence):
 def test_rivals_share_sites_without_changing_them():
     sequences = "LVNELTEFAGSK", "VLNELTEFAGSK", "LVGGELTEFAGSK"
     context = prepare_peaks(hcd(sequences[0]), ORBITRAP).context
-    inputs, row_of = intensity_inputs(encode(*sequences), context)
-    alone = [intensity_inputs(encode(each), context) for each in sequences]
+    inputs, row_of = marks_and_inputs(encode(*sequences), context)[1]
+    alone = [marks_and_inputs(encode(each), context)[1] for each in sequences]
     assert len(inputs) < 0.8 * len(row_of)
     np.testing.assert_array_equal(inputs[row_of], np.concatenate([a[b] for a, b in alone]))
+
+
+@pytest.mark.parametrize("terminus", ["", "[TMT6plex]-"])
+def test_only_ions_that_carry_a_labile_residue_can_lose_from_it(terminus):
+    for sequence, site in (("AVS[Phospho]EDLK", 2), ("S[Phospho]AVEDLK", 0)):
+        peaks = prepare_peaks(phosphopeptide(terminus + sequence), ORBITRAP)
+        matched = matched_peaks(peaks, encode(terminus + sequence))
+        assert (matched[:site, LOSS_IONS] >= 0).all()
+        assert (matched[site:, LOSS_IONS] == IMPOSSIBLE).all()
+        assert (matched[max(site, 1) : -1, LOSS_IONS + 1] >= 0).all()
+        assert np.flatnonzero(matched[:, DIAGNOSTIC_ION] >= 0).tolist() == [site]
+
+
+def test_the_n_terminus_is_told_from_the_first_residues_own_modification():
+    kinds = {
+        "C[Carbamidomethyl]AK": FREE,
+        "M[Oxidation]AK": FREE,
+        "S[Phospho]AK": FREE,
+        "[Acetyl]-M[Oxidation]AK": BLOCKED,
+        "[Gln->pyro-Glu]-QAK": BLOCKED,
+        "[TMT6plex]-S[Phospho]AK": TAGGED,
+    }
+    marks, _ = marks_and_inputs(encode(*kinds), prepare_peaks(hcd("AVSEK"), ORBITRAP).context)
+    assert marks[::3, N_TERMINUS].tolist() == list(kinds.values())

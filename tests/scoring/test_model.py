@@ -1,6 +1,12 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+import audens
+from audens.chemistry.enzymes import ENZYMES
+from audens.chemistry.modifications import Modifications
+from audens.chemistry.tags import parse_peptide
 from audens.errors import FileError
 from audens.scoring.model import (
     SHIPPED_MODEL,
@@ -9,6 +15,11 @@ from audens.scoring.model import (
     read_weights,
     write_weights,
 )
+from audens.scoring.peptides import score_peptides
+from audens.spectra.instrument import INSTRUMENTS
+from tests.digests import digest, hcd
+
+FORMAT_2 = Path(__file__).parents[2] / "fixtures" / "models" / "format-2.npz"
 
 
 def test_the_shipped_model_is_small_and_written_the_same_each_time(tmp_path):
@@ -40,3 +51,17 @@ def test_a_damaged_layer_never_reaches_the_kernels(tmp_path, damage):
     write_weights(tmp_path / "model.npz", weights)
     with pytest.raises(FileError, match="node network is damaged"):
         load_model(tmp_path / "model.npz")
+
+
+def test_a_model_of_release_0_1_0_scores_as_it_did():
+    peptides = [(parse_peptide(each), 2) for each in ("LVNELTEFAK", "VLNELTEFAK", "LVGGELTEFAK")]
+    settings = INSTRUMENTS["orbitrap"], ENZYMES["trypsin"], Modifications()
+    [scores] = score_peptides([hcd("LVNELTEFAK")], [peptides], *settings, FORMAT_2)
+    assert scores.tolist() == pytest.approx([31.316, 23.715, 21.469], abs=0.05)
+
+
+def test_a_model_of_release_0_1_0_sequences():
+    spectra, peptides = zip(*digest(20), strict=True)
+    calls = [each.calls[0] for each in audens.sequence(spectra, options={"model": FORMAT_2})]
+    assert sum(call.peptide == truth for call, truth in zip(calls, peptides, strict=True)) >= 16
+    assert np.median([call.confidence for call in calls]) > 0.7

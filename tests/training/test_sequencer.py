@@ -5,25 +5,23 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from audens.chemistry.masses import mass_to_mz
 from audens.chemistry.tags import parse_peptide
-from audens.denovo.learned.graph import connect
-from audens.denovo.learned.hypotheses import list_hypotheses
-from audens.denovo.learned.inference import read_spectrum
-from audens.denovo.learned.node_inputs import suggest_nodes
-from audens.denovo.learned.nodes import Nodes, sift_nodes
-from audens.denovo.learned.proposals import as_candidates
+from audens.denovo.learned.search import PEPTIDE_CHARGE
+from audens.denovo.learned.spelling import read_peptides
 from audens.errors import AudensError
 from audens.scoring.layers import packed, run
 from audens.scoring.model import SHIPPED_MODEL, load_model, model_checksum, read_weights
-from audens.scoring.peaks import prepare_peaks
-from audens.scoring.ranking import examine, rank
+from audens.scoring.ranking import rank
+from audens.spectra.annotation import annotate
+from audens.spectra.reporter_ions import TMT
 from audens.training.sequencer.examples import make_examples
 from audens.training.sequencer.models import adapt_model, rebuild_model
 from tests.digests import digest, hcd
 
 torch = pytest.importorskip("torch")
 
-from audens.training.sequencer import fitting, graph, precursor, ranking_loss  # noqa: E402
+from audens.training.sequencer import fitting, graph, modifying, ranking_loss  # noqa: E402
 
 
 @pytest.fixture(scope="module")
@@ -39,10 +37,11 @@ def test_sequencing_does_not_import_torch():
 def test_the_kernels_compute_what_torch_trains(example):
     model, weights = load_model(), read_weights(SHIPPED_MODEL)
     layers = {name: list(map(torch.tensor, each)) for name, each in weights.items()}
-    reading = read_spectrum(example.spectrum, example.instrument, example.tables, model, 5)
-    peaks, starts = prepare_peaks(example.spectrum, example.instrument), reading.starts
-    candidates = as_candidates(reading.proposals, example.tables)
-    _, evidence = examine(peaks, candidates, model.intensity, True)
+    rivals = read_peptides([example.sequence, example.sequence[::-1]], example.vocabulary.alphabet)
+    rivals.facts[:, PEPTIDE_CHARGE] = example.charge
+    (starts, *_), evidence = ranking_loss.examine_proposals(
+        example.peaks, rivals, example.tables, model.intensity
+    )
     expected = ranking_loss.rank(layers["ranking"], *map(torch.tensor, evidence), np.diff(starts))
     np.testing.assert_allclose(rank(evidence, starts, model.ranking)[0], expected, atol=1e-3)
     for name in weights.keys() - {"ranking"}:
@@ -52,23 +51,15 @@ def test_the_kernels_compute_what_torch_trains(example):
         np.testing.assert_allclose(found, expected, rtol=1e-3, atol=1e-3)
 
 
-def test_the_graphs_gradient_equals_finite_differences(example):
-    rng, tables = np.random.default_rng(0), example.tables
-    listed = list_hypotheses(example.spectrum, example.instrument)
-    table = listed[precursor.is_right(listed, example)]
-    peaks = prepare_peaks(example.spectrum, example.instrument)
-    nodes, inputs = suggest_nodes(peaks, table, tables, load_model().sieve)
-    kept = sift_nodes(nodes, run(load_model().sieve, inputs), table)
-    nodes = Nodes(nodes.mass_da[kept], nodes.facts[kept])
-    places = graph.true_places(nodes, np.array([True]), example)
-    residues = np.abs(example.peptide.step_masses()[:, None] - tables.mass_da).argmin(axis=1)
+@pytest.mark.parametrize("sequence", ["AVSEDTFK", "AVS[Phospho]EDY[Phospho]FK"])
+def test_the_graphs_gradient_equals_finite_differences(sequence):
+    [example], model = make_examples([(hcd(sequence), parse_peptide(sequence))]), load_model()
+    lesson, rng = graph.lesson(example, model.precursor, model.sieve), np.random.default_rng(0)
 
     def loss(terms):
-        return graph.graph_loss(
-            connect(nodes, terms, table, tables), terms, tables, places, residues
-        )
+        return graph.graph_loss(terms, *lesson[1:])
 
-    terms, direction = rng.normal(0, 0.3, (2, len(kept), graph.TERMS)).astype(np.float32)
+    terms, direction = rng.normal(0, 0.3, (2, len(lesson.inputs), graph.TERMS)).astype(np.float32)
     slope = (loss(terms + 0.01 * direction)[0] - loss(terms - 0.01 * direction)[0]) / 0.02
     assert abs(slope) > 0.1
     assert (loss(terms)[1] * direction).sum() == pytest.approx(slope, abs=0.03)
@@ -93,9 +84,22 @@ def test_settings_are_worked_out_from_the_labels_and_misfits_dropped():
     assert [each.charge for each in examples] == [3, 3, 3]
     assert examples[1].modifications.to_dict() == {
         "fixed": ["Dimethyl@K", "Carbamidomethyl@C"],
-        "variable": ["Oxidation@M", "Phospho@S"],
+        "variable": ["Oxidation@M", "Phospho@STY"],
     }
     assert str(examples[2].peptide) == "AVDEDTFR"
+
+
+def test_a_label_or_a_phosphate_takes_the_peaks_along():
+    [plain] = make_examples([(hcd("AVSEDTFK", noise=0), parse_peptide("AVSEDTFK"))])
+    rng = np.random.default_rng(0)
+    for example in (modifying.labelled(plain, TMT, rng), modifying.phosphorylated(plain, rng)):
+        spectrum, peptide = example.spectrum, example.peptide
+        matches = annotate(spectrum, peptide, 2, example.instrument.fragment_tolerance)
+        assert {each.fragment.number for each in matches if each.fragment.series == "y"} == {
+            *range(1, 8)
+        }
+        assert peptide.mass_da > plain.peptide.mass_da + 79
+        assert spectrum.precursor_mz == pytest.approx(mass_to_mz(peptide.mass_da, 2))
 
 
 def test_a_rebuild_is_seeded(tmp_path):
@@ -112,7 +116,7 @@ def test_a_rebuild_is_seeded(tmp_path):
 def test_adapting_reports_recall_before_and_after(tmp_path):
     stages = set()
     report = adapt_model(
-        [digest(60)], tmp_path / "own.npz", progress=lambda stage, _: stages.add(stage)
+        [digest(60)], tmp_path / "own.npz", effort=0.1, progress=lambda stage, _: stages.add(stage)
     )
     assert report.recall_after >= report.recall_before > 0.7
     assert {"intensity", "ranking"} <= stages

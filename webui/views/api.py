@@ -48,7 +48,8 @@ def _record(row: object, names: str) -> dict[str, Any]:
 
 def _call(rank: int, call: Call) -> dict[str, Any]:
     figures = "multi_sequence charge score confidence residue_confidence used_peaks"
-    return {"rank": rank, "peptide": str(call.peptide), **_record(call, figures)}
+    sites = {"site_probabilities": [site._asdict() for site in call.site_probabilities]}
+    return {"rank": rank, "peptide": str(call.peptide), **_record(call, figures), **sites}
 
 
 def _calls(calls: tuple[Call, ...]) -> list[dict[str, Any]]:

@@ -11,13 +11,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import inner_kernel, kernel
+from audens.compiling import inner_kernel, kernel, leaf_kernel
 from audens.denovo.learned.agreement import agreeing
 from audens.denovo.learned.graph import Graph
 from audens.denovo.learned.nodes import BY_ALL, CLEAVAGE, ION_PEAKS, ROLE
 from audens.scoring.candidates import Candidates
 from audens.scoring.evidence import PEPTIDE_INPUTS
-from audens.scoring.ions import MAIN_IONS
+from audens.scoring.ions import LOSS_IONS, MAIN_IONS
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import RANK, Peaks
 from audens.scoring.ranking import Scored
@@ -33,7 +33,7 @@ RESIDUE_INPUTS = _CALL_FACTS + 2 * _PER_CLEAVAGE + 4
 _NEGLIGIBLE = 3e-4
 
 
-@inner_kernel
+@leaf_kernel
 def _log_odds(probability: float) -> float:
     """Scaled to about the size of the other inputs."""
     return math.log((probability + 1e-3) / (max(1 - probability, 0.0) + 1e-3)) / 3
@@ -50,19 +50,20 @@ def node_probabilities(
     return shares
 
 
-@inner_kernel
-def peak_relevance(
-    peaks: Peaks, graph: Graph, node_shares: NDArray[np.float64], count: int
-) -> NDArray[np.float32]:
-    """For each of the spectrum's peaks, the graph's probability that it is a b or y ion."""
-    relevance = np.zeros(count, np.float32)
+@leaf_kernel
+def mark_relevance(
+    positions: NDArray[np.int64],
+    node_facts: NDArray[np.int64],
+    node_shares: NDArray[np.float64],
+    relevance: NDArray[np.float32],
+) -> None:
+    """Give each of the spectrum's peaks the graph's probability that it is a b or y ion."""
     for node in range(len(node_shares)):
         for ion in range(MAIN_IONS):
-            peak = graph.nodes.facts[node, ION_PEAKS + ion]
+            peak = node_facts[node, ION_PEAKS + ion]
             if peak >= 0:
-                position = peaks.positions[peak]
+                position = positions[peak]
                 relevance[position] = min(relevance[position] + node_shares[node], 1.0)
-    return relevance
 
 
 @inner_kernel
@@ -77,6 +78,7 @@ def confidence_inputs(
     calls: NDArray[np.int64],
 ) -> tuple[Matrix, Matrix]:
     """The rows of the best call, and those of the residues of all `calls`, best first."""
+    graph_total = max(graph_total, -1e9)  # with hints, a graph may have no path
     starts, step_da, scores = candidates.starts, candidates.step_da, scored.scores
     shares, total, covered, size = np.empty(len(scores)), 0.0, 0.0, 0
     for at in range(len(scores)):
@@ -118,7 +120,7 @@ def confidence_inputs(
     return call_rows[:1], rows
 
 
-@inner_kernel
+@leaf_kernel
 def _describe_residues(
     peaks: Peaks,
     graph: Graph,
@@ -142,8 +144,10 @@ def _describe_residues(
         if at == last:
             break
         for ion in range(MAIN_IONS):
-            if matched[start + at, ion] >= 0:
-                rows[at, after + ion] = 0.3 + peaks.traits[matched[start + at, ion], RANK]
+            peak = matched[start + at, ion]
+            peak = peak if peak >= 0 else matched[start + at, LOSS_IONS + ion]
+            if peak >= 0:
+                rows[at, after + ion] = 0.3 + peaks.traits[peak, RANK]
         in_graph = 0.0
         for node in range(len(node_shares)):
             if abs(mass_da[node, BY_ALL] - prefix_da) < window_da and facts[node, ROLE] == CLEAVAGE:

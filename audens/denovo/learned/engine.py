@@ -2,104 +2,126 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from audens.chemistry.peptide import Peptide
-from audens.denovo.learned.inference import Reading, read_spectrum
-from audens.denovo.learned.multi_sequence import Block, multi_sequence
-from audens.denovo.learned.search import LENGTH, PEPTIDE_CHARGE
+from audens.denovo.learned.answers import Answers
+from audens.denovo.learned.batch import Batch, Hints, Lists, read_batch
+from audens.denovo.learned.inference import EFFORT
+from audens.denovo.learned.pooling import pool_groups
+from audens.denovo.learned.recombination import sites_of
+from audens.denovo.learned.replicates import find_groups
+from audens.denovo.learned.spelling import read_peptides
 from audens.denovo.learned.vocabulary import Vocabulary, build_vocabulary
 from audens.denovo.settings import SequencingSettings
 from audens.errors import AudensError
-from audens.scoring.ions import MAIN_IONS
 from audens.scoring.model import load_model, model_checksum
-from audens.scoring.peaks import fragment_tolerance_da
-from audens.spectra.calls import Call, Sequenced
+from audens.scoring.peaks import Accuracy
+from audens.spectra.call_columns import FirstCall
+from audens.spectra.calls import Sequenced
 from audens.spectra.spectrum import Spectrum
+
+_CALLS_AT_ONCE = 4096  # bounds the memory of a batch, however many calls are wanted
+# How much it says that replicates agree. Accurate spectra err alike, as they lack the same peaks;
+# coarse ones are misled by noise, which differs.
+_ACCURATE_DA = 0.05
+_ACCURATE_INDEPENDENCE, _COARSE_INDEPENDENCE = 0.0, 1.0
 
 
 def resolve_options(settings: SequencingSettings) -> dict[str, Any]:
-    """The one option is `model`, the path of a model file; its checksum is recorded beside it."""
-    if unknown := sorted(set(settings.options) - {"model", "model_checksum"}):
-        raise AudensError(f"the learned engine has no option {unknown[0]!r}; it takes only 'model'")
+    """`model` is the path of a model file; its checksum is recorded beside it.
+
+    `replicates` says whether the spectra of one peptide in a run are sequenced together.
+    """
+    options = settings.options
+    if unknown := sorted(set(options) - {"model", "model_checksum", "replicates"}):
+        raise AudensError(
+            f"the learned engine has no option {unknown[0]!r}; it takes 'model' and 'replicates'"
+        )
     if settings.top < 1:
         raise AudensError("top must be at least 1")
-    path = settings.options.get("model")
-    return {"model": str(path) if path else None, "model_checksum": model_checksum(path)}
+    path, replicates = options.get("model"), options.get("replicates", True)
+    if not isinstance(replicates, bool):
+        raise AudensError(f"the option 'replicates' is true or false, not {replicates!r}")
+    return {
+        "model": str(path) if path else None,
+        "model_checksum": model_checksum(path),
+        "replicates": replicates,
+    }
 
 
 def sequence(spectra: Sequence[Spectrum], settings: SequencingSettings) -> list[Sequenced]:
     """One answer for each usable, mass-corrected spectrum."""
-    model, instrument = load_model(settings.options.get("model")), settings.instrument
-    tolerance_da = fragment_tolerance_da(instrument)
-    vocabulary = build_vocabulary(settings.modifications, settings.enzyme, tolerance_da)
-    answers = []
-    for spectrum in spectra:
-        reading = read_spectrum(spectrum, instrument, vocabulary.tables, model, settings.top)
-        if reading is None:
-            answers.append(Sequenced(skip_reason="no peptide fits the precursor"))
-        else:
-            calls = _calls(reading, vocabulary, settings.top)
-            answers.append(Sequenced(calls, reading.relevance))
-    return answers
+    return [each for _, answers in answer_parts(spectra, settings) for each in answers.sequenced()]
 
 
-def _calls(reading: Reading, vocabulary: Vocabulary, top: int) -> tuple[Call, ...]:
-    order, facts = reading.order[:top].tolist(), reading.proposals.facts.tolist()
-    starts, confidences = reading.starts.tolist(), _confidences(reading)
-    residue_confidence = 0.5 + 0.5 * np.tanh(reading.residue_logits[:, 0].astype(np.float64) / 2)
-    either_leucine = all(residue.letter != "I" for residue in vocabulary.residues)
-    rivals, calls, row = _rival_readings(reading, vocabulary, len(order)), [], 0
-    for at, contested, confidence in zip(order, rivals, confidences, strict=False):
-        length, charge, n_form, c_form = facts[at]
-        indices = reading.proposals.residues[at, :length].tolist()
-        residues = tuple([vocabulary.residues[index] for index in indices])
-        peptide = Peptide(residues, vocabulary.n_terms[n_form], vocabulary.c_terms[c_form])
-        is_matched = reading.matched[starts[at] : starts[at + 1]] >= 0
-        is_seen = is_matched[:-1, :MAIN_IONS].max(axis=1).tolist()
-        used_peaks = reading.positions[reading.matched[starts[at] : starts[at + 1]][is_matched]]
-        calls.append(
-            Call(
-                peptide,
-                multi_sequence(peptide, contested, is_seen, either_leucine),
-                float(reading.scores[at]),
-                charge,
-                confidence,
-                tuple(np.maximum(residue_confidence[row : row + length], confidence).tolist()),
-                tuple(sorted(set(used_peaks.tolist()))),
-            )
-        )
-        row += length
-    return tuple(calls)
+def answer_parts(
+    spectra: Sequence[Spectrum], settings: SequencingSettings
+) -> Iterator[tuple[slice, Answers]]:
+    """The answers for usable, mass-corrected spectra, as arrays: usually in a single part."""
+    accuracy, step = Accuracy.of(settings.instrument), max(_CALLS_AT_ONCE // settings.top, 1)
+    for start in range(0, len(spectra), step):
+        part = slice(start, start + step)
+        batch = Batch.of(spectra[part], accuracy)
+        yield part, _answer(batch, Hints.empty(len(batch.charges)), settings)
 
 
-def _rival_readings(
-    reading: Reading, vocabulary: Vocabulary, count: int
-) -> list[dict[tuple[int, int], list[Block]]]:
-    """For each call, its contested blocks and how rivals of its charge and termini read them."""
-    order, facts = reading.order.tolist(), reading.proposals.facts.tolist()
-    names = [residue.text for residue in vocabulary.residues]
-    texts = {
-        rival: tuple(
-            [names[at] for at in reading.proposals.residues[rival, : facts[rival][LENGTH]].tolist()]
-        )
-        for rival in {contest[3] for contest in reading.contests}
-    }
-    readings: list[dict[tuple[int, int], list[Block]]] = [defaultdict(list) for _ in range(count)]
-    for rank, start, stop, rival, first, last in reading.contests:
-        if facts[rival][PEPTIDE_CHARGE:] == facts[order[rank]][PEPTIDE_CHARGE:]:
-            readings[rank][start, stop].append(texts[rival][first:last])
-    return readings
+def replicate_groups(calls: Sequence[FirstCall], settings: SequencingSettings) -> list[list[int]]:
+    """The places of the calls whose spectra are worth sequencing together."""
+    accuracy = Accuracy.of(settings.instrument)
+    vocabulary = _vocabulary(settings, accuracy)
+    peptides = read_peptides([call.peptide for call in calls], vocabulary.alphabet)
+    peptides.scores[:] = [call.confidence for call in calls]
+    return [group.tolist() for group in find_groups(peptides, vocabulary.tables, accuracy)]
 
 
-def _confidences(reading: Reading) -> list[float]:
-    """The others follow the best call by their odds, as far as it leaves any probability."""
-    best = 0.5 + 0.5 * math.tanh(reading.call_logit / 2)
-    scores = reading.scores[reading.order]
-    odds = np.exp(scores[1:] - scores[0])
-    return [best, *(odds * min(best, (1 - best) / (odds.sum() + 1e-12))).tolist()]
+def answer_together(
+    spectra: Sequence[Spectrum],
+    calls: Sequence[FirstCall],
+    sizes: Sequence[int],
+    settings: SequencingSettings,
+) -> tuple[list[int], Answers] | None:
+    """For consecutive `replicate_groups` of these sizes, given their first calls.
+
+    Returns the places of the spectra that have something to gain, if any, and their new answers.
+    """
+    batch = Batch.of(spectra, Accuracy.of(settings.instrument))
+    model = load_model(settings.options.get("model"))
+    vocabulary = _vocabulary(settings, batch.accuracy)
+    peptides = read_peptides([call.peptide for call in calls], vocabulary.alphabet)
+    peptides.scores[:] = [call.confidence for call in calls]
+    hints = Hints.empty(len(spectra), max(sizes))
+    is_coarse = batch.accuracy.tolerance_da > _ACCURATE_DA
+    pool_groups(
+        batch,
+        np.cumsum([0, *sizes], dtype=np.int64),
+        peptides,
+        np.array([call.charge for call in calls], np.int64),
+        vocabulary.tables,
+        sites_of(vocabulary.alphabet),
+        model.intensity,
+        model.ranking,
+        _COARSE_INDEPENDENCE if is_coarse else _ACCURATE_INDEPENDENCE,
+        hints,
+    )
+    starts = hints.lists.starts
+    places = np.flatnonzero(np.diff(starts))
+    if not len(places):
+        return None
+    gaining = Batch.of([spectra[place] for place in places.tolist()], batch.accuracy)
+    lists = Lists(np.append(starts[places], starts[-1]), hints.lists.peptides)
+    return places.tolist(), _answer(gaining, Hints(lists, hints.confidence[places]), settings)
+
+
+def _vocabulary(settings: SequencingSettings, accuracy: Accuracy) -> Vocabulary:
+    return build_vocabulary(settings.modifications, settings.enzyme, accuracy.tolerance_da)
+
+
+def _answer(batch: Batch, hints: Hints, settings: SequencingSettings) -> Answers:
+    model = load_model(settings.options.get("model"))
+    vocabulary = _vocabulary(settings, batch.accuracy)
+    sites = sites_of(vocabulary.alphabet)
+    readings = read_batch(batch, hints, vocabulary.tables, sites, model, EFFORT, settings.top)
+    return Answers(batch, readings, vocabulary, sites, settings.top)

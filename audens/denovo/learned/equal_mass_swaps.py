@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import WATER
-from audens.compiling import as_int64, inner_kernel, kernel
+from audens.compiling import as_int64, inner_kernel, kernel, leaf_kernel
 from audens.denovo.learned.hypotheses import CHARGE, HIGH, LOW
+from audens.denovo.learned.proposals import is_repeat, with_room
 from audens.denovo.learned.search import (
     C_FORM,
     LENGTH,
@@ -20,7 +21,7 @@ from audens.denovo.learned.search import (
     PEPTIDE_CHARGE,
     Proposals,
 )
-from audens.denovo.learned.vocabulary import Tables
+from audens.denovo.learned.vocabulary import LABILE, Tables
 from audens.scoring.ions import MAIN_IONS, ion_mz
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import (
@@ -34,32 +35,34 @@ from audens.scoring.peaks import (
 )
 
 _LONGEST_REMOVED, _LONGEST_INSERTED = 4, 3
-_ION_WORTH = (1.0, 0.8, 0.5, 0.35)
+_ION_WORTH = np.array([1.0, 0.8, 0.5, 0.35, 0.6, 0.5])  # the main ions, then y and b after a loss
 _LEAST_GAIN = -4.0
 _MOST_SUPPORT_REMOVED = 8.0
 _SHORTLIST = 48
 
 
-@inner_kernel
+@leaf_kernel
 def _support(
     mz: NDArray[np.float64],
     grid: NDArray[np.uint16],
     traits: Matrix,
     tolerance_da: float,
+    loss_da: float,
     prefix_da: float,
     total_da: float,
     charge: int,
 ) -> float:
     """Rough log odds for a cleavage, good only for choosing what to rank."""
     support = 0.0
-    for ion in range(MAIN_IONS):
-        target = ion_mz(ion, prefix_da, total_da - prefix_da, charge)
+    for kind in range(MAIN_IONS + 2 * (loss_da > 0)):
+        ion, lost_da = kind % MAIN_IONS, loss_da * (kind >= MAIN_IONS)
+        target = ion_mz(ion, prefix_da - lost_da, total_da - prefix_da - lost_da, charge)
         window = window_da(tolerance_da, target)
         peak = find_peak(mz, grid, traits, target, window) if target else -1
         if peak >= 0:
             height = (1.5 + 4 * traits[peak, RANK]) * (1 - 0.7 * traits[peak, IS_ISOTOPE])
             near = 0.3 + 0.7 * closeness(0.7 * (mz[peak] - target) / window)
-            support += _ION_WORTH[ion] * height * near
+            support += _ION_WORTH[kind] * height * near
     return support * (0.7 if tolerance_da >= COARSE_TOLERANCE_DA else 1.0)
 
 
@@ -80,6 +83,10 @@ def _replacements(
     for at in range(length):
         prefix_da[at + 1] = prefix_da[at] + tables.mass_da[residues[at]]
     total_da = prefix_da[length] + tables.c_term.shift_da[facts[C_FORM]]
+    loss_da = 0.0
+    for at in range(length):
+        if tables.kinds[residues[at]] == LABILE:
+            loss_da = tables.loss_da
     same_da = min(tolerance_da * 0.6, 0.08)
     least_da, most_da = 0.0, 0.0
     for row in range(len(table)):
@@ -94,7 +101,7 @@ def _replacements(
         for stop in range(start + 1, min(start + _LONGEST_REMOVED, length) + 1):
             if stop > start + 1:
                 lost += _support(
-                    mz, grid, traits, tolerance_da, prefix_da[stop - 1], total_da, charge
+                    mz, grid, traits, tolerance_da, loss_da, prefix_da[stop - 1], total_da, charge
                 )
             gap_da = prefix_da[stop] - prefix_da[start]
             if lost > _MOST_SUPPORT_REMOVED:
@@ -118,7 +125,7 @@ def _replacements(
                         if beside[anchor, side, residue] < 0:
                             at_da = prefix_da[anchor] + (1 - 2 * side) * tables.mass_da[residue]
                             beside[anchor, side, residue] = _support(
-                                mz, grid, traits, tolerance_da, at_da, total_da, charge
+                                mz, grid, traits, tolerance_da, loss_da, at_da, total_da, charge
                             )
                         gain += beside[anchor, side, residue]
                     # With an unchanged end, a shorter replacement does the same.
@@ -143,16 +150,8 @@ def add_variants(
     most: int,
 ) -> Proposals:
     """The known proposals, followed by up to `most` new variants of the one at `centre`."""
-    count, fills = len(known.scores), tables.fills
-    residues = np.empty((count + most, LONGEST_PEPTIDE), np.int16)
-    facts, scores = np.empty((count + most, 4), np.int64), np.full(count + most, -np.inf)
-    for row in range(count + most):
-        for column in range(4):
-            facts[row, column] = known.facts[row if row < count else centre, column]
-        if row < count:
-            scores[row] = known.scores[row]
-            for at in range(facts[row, LENGTH]):
-                residues[row, at] = known.residues[row, at]
+    grown, count, fills = with_room(known, most, centre), len(known.scores), tables.fills
+    residues, facts, scores = grown
     length = facts[centre, LENGTH]
     for _, start, stop, fill in _replacements(
         peaks, table, tables, residues[centre], facts[centre]
@@ -166,18 +165,5 @@ def add_variants(
                 residues[count, at] = fills.residues[fill, at - start]
             else:
                 residues[count, at] = residues[centre, at if at < start else at - growth]
-        count += not _is_repeat(residues, facts, count)
+        count += not is_repeat(grown, count)
     return Proposals(residues[:count], facts[:count], scores[:count])
-
-
-@inner_kernel
-def _is_repeat(residues: NDArray[np.int16], facts: NDArray[np.int64], row: int) -> bool:
-    for other in range(row):
-        is_same = True
-        for column in range(4):
-            is_same &= facts[other, column] == facts[row, column]
-        for at in range(facts[row, LENGTH] * is_same):
-            is_same &= residues[other, at] == residues[row, at]
-        if is_same:
-            return True
-    return False

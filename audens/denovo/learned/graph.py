@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import inline_kernel, inner_kernel, kernel
-from audens.denovo.learned.hypotheses import LOG_ODDS
+from audens.compiling import inline_kernel, inner_kernel, kernel, leaf_kernel
+from audens.denovo.learned.hypotheses import LOG_ODDS, choose_hypotheses
+from audens.denovo.learned.node_context import with_context
 from audens.denovo.learned.node_inputs import suggest_nodes
 from audens.denovo.learned.nodes import (
     BY_ALL,
@@ -29,7 +30,7 @@ from audens.denovo.learned.nodes import (
     Nodes,
     sift_nodes,
 )
-from audens.denovo.learned.vocabulary import BINS_PER_TOLERANCE, Tables
+from audens.denovo.learned.vocabulary import BINS_PER_TOLERANCE, PLAIN, Tables
 from audens.scoring.arrays import take_rows
 from audens.scoring.candidates import CLASSES
 from audens.scoring.layers import Matrix, Network, run
@@ -43,7 +44,8 @@ LONG = OWN + 1  # leaving and arriving by a long fill, each as a constant and a 
 ACCURACY = LONG + 4  # the worth of a small error in each of the three masses, for each length
 RESEMBLANCE = ACCURACY + 6  # two vectors; one residue's ends are compared by their product
 RESEMBLANCE_SIZE = 8
-TERMS = RESEMBLANCE + 2 * RESEMBLANCE_SIZE
+MODIFIED = RESEMBLANCE + 2 * RESEMBLANCE_SIZE  # leaving and arriving, for each kind but PLAIN
+TERMS = MODIFIED + 4
 
 LONG_EDGE = -1
 LONG_UNIT_DA = 500.0
@@ -62,16 +64,31 @@ class Graph(NamedTuple):
 
 
 @inline_kernel
+def choose_nodes(
+    peaks: Peaks, table: NDArray[np.float64], tables: Tables, sieve: Network
+) -> tuple[Nodes, Matrix]:
+    """The nodes that pass the sieve, and the node network's inputs for them."""
+    suggested, inputs = suggest_nodes(peaks, table, tables, sieve)
+    logits = run(sieve, inputs)
+    kept = sift_nodes(suggested, logits, table)
+    nodes = Nodes(take_rows(suggested.mass_da, kept), take_rows(suggested.facts, kept))
+    inputs, logits = take_rows(inputs, kept), take_rows(logits, kept)
+    return nodes, with_context(peaks, table, tables, nodes, inputs, logits)
+
+
+@kernel
 def build_graph(
-    peaks: Peaks, table: NDArray[np.float64], tables: Tables, sieve: Network, network: Network
-) -> Graph:
-    """The graph for a table of hypotheses."""
-    nodes, inputs = suggest_nodes(peaks, table, tables, sieve)
-    kept = sift_nodes(nodes, run(sieve, inputs), table)
-    terms = run(network, take_rows(inputs, kept))
-    return connect(
-        Nodes(take_rows(nodes.mass_da, kept), take_rows(nodes.facts, kept)), terms, table, tables
-    )
+    peaks: Peaks,
+    charges: int,
+    tables: Tables,
+    precursor: Network,
+    sieve: Network,
+    network: Network,
+) -> tuple[Graph, NDArray[np.float64]]:
+    """The graph of a spectrum with these `allowed_charges`, and its table of hypotheses."""
+    table = choose_hypotheses(peaks, charges, tables, precursor)
+    nodes, inputs = choose_nodes(peaks, table, tables, sieve)
+    return connect(nodes, run(network, inputs), table, tables), table
 
 
 @inline_kernel
@@ -83,12 +100,12 @@ def accuracy(
     return 0.0 if math.isnan(error_da) else closeness(error_da / tolerance_da)
 
 
-@kernel
+@inner_kernel
 def connect(nodes: Nodes, terms: Matrix, table: NDArray[np.float64], tables: Tables) -> Graph:
     """Find and score the edges."""
     mass_da, facts = nodes
     short, classes, long_odds = tables.fills, tables.classes, tables.long_odds
-    n_priors, c_priors = tables.n_term.priors, tables.c_term.priors
+    n_priors, c_priors, kinds = tables.n_term.priors, tables.c_term.priors, tables.kinds
     tolerance_da, size = BINS_PER_TOLERANCE * tables.bin_da, len(facts)
     most = size * (200 + len(classes) ** 2 // 4)
     target, fills = np.empty(most, np.int32), np.empty(most, np.int32)
@@ -102,7 +119,7 @@ def connect(nodes: Nodes, terms: Matrix, table: NDArray[np.float64], tables: Tab
                 break
             gap_da = mass_da[v, BY_ALL] - mass_da[u, BY_ALL]
             at = int(gap_da / tables.bin_da)
-            if facts[v, ROLE] == SOURCE or not 0 < at < len(long_odds):
+            if facts[v, ROLE] == SOURCE or not 0 < at < max(len(long_odds), len(short.first_short)):
                 continue
             fill = short.first_short[min(at, len(short.first_short) - 1)]
             while short.mass_da[fill] < gap_da + tolerance_da and count < most:
@@ -117,6 +134,11 @@ def connect(nodes: Nodes, terms: Matrix, table: NDArray[np.float64], tables: Tab
                     score += near * (terms[u, column] + terms[v, column])
                 for column in range(RESEMBLANCE, RESEMBLANCE + RESEMBLANCE_SIZE * (1 - extra)):
                     score += terms[u, column] * terms[v, column + RESEMBLANCE_SIZE]
+                for place in range(extra + 1):
+                    kind = kinds[short.residues[fill, place]]
+                    if kind != PLAIN:
+                        column = MODIFIED + 2 * (kind - 1)
+                        score += terms[u, column] + terms[v, column + 1]
                 if facts[u, ROLE] != CLEAVAGE:
                     score += n_priors[facts[u, ORIGIN], first]
                 if facts[v, ROLE] != CLEAVAGE:
@@ -125,7 +147,8 @@ def connect(nodes: Nodes, terms: Matrix, table: NDArray[np.float64], tables: Tab
                 count += score > -np.inf
                 fill += 1
             strong_ends = facts[u, IS_STRONG] + facts[v, IS_STRONG]
-            if strong_ends > (gap_da > _FAR_DA) and long_odds[at, 0] > -np.inf and count < most:
+            is_allowed = strong_ends > (gap_da > _FAR_DA) and at < len(long_odds) and count < most
+            if is_allowed and long_odds[at, 0] > -np.inf:
                 slope = (terms[u, LONG + 1] + terms[v, LONG + 3]) * gap_da / LONG_UNIT_DA
                 ends = terms[u, LONG] + terms[v, LONG + 2] + terms[v, OWN]
                 target[count], fills[count] = v, LONG_EDGE
@@ -135,13 +158,13 @@ def connect(nodes: Nodes, terms: Matrix, table: NDArray[np.float64], tables: Tab
     return Graph(nodes, entry, first_edge, target[:count], fills[:count], scores[:count])
 
 
-@inner_kernel
+@leaf_kernel
 def _log_add(total: float, term: float) -> float:
     high, low = max(total, term), min(total, term)
     return high + math.log1p(math.exp(low - high)) if low > high - 12 else high
 
 
-@kernel
+@inner_kernel
 def sum_paths(graph: Graph) -> tuple[NDArray[np.float64], NDArray[np.float64], float]:
     """The forward and backward algorithm: log sums over paths to each node, from it, and in all.
 

@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.chemistry.masses import ISOTOPE_STEP, PROTON, RESIDUE_MASS, WATER, neutral_mass
-from audens.compiling import inner_kernel, kernel
-from audens.scoring.layers import Matrix
+from audens.chemistry.masses import ISOTOPE_STEP, PROTON, RESIDUE_MASS, WATER
+from audens.compiling import inline_kernel, inner_kernel, leaf_kernel
+from audens.denovo.learned.vocabulary import Tables
+from audens.scoring.layers import Matrix, Network, run
 from audens.scoring.peaks import (
     CONTEXT,
     IS_ISOTOPE,
@@ -25,8 +26,12 @@ from audens.scoring.peaks import (
     find_peak,
     window_da,
 )
-from audens.scoring.precursors import WIDE_TOLERANCE_DA, precursor_windows
-from audens.spectra.instrument import Instrument
+from audens.scoring.precursors import (
+    ISOTOPE_ERRORS,
+    WIDE_ABOVE_DA,
+    WIDE_BELOW_DA,
+    WIDE_TOLERANCE_DA,
+)
 from audens.spectra.spectrum import MAX_CHARGE, MAX_PRECURSOR_DA, Spectrum
 
 # The columns of a table of hypotheses. A peptide must weigh between LOW and HIGH.
@@ -37,12 +42,14 @@ _LIGHTEST_DA = 150.0
 _PAIRED_PEAKS = 120
 _MOST_KEPT = 3
 _LEAST_ODDS = 0.03  # against the best hypothesis
+_LOWEST_ISOTOPE, _HIGHEST_ISOTOPE = ISOTOPE_ERRORS[0], ISOTOPE_ERRORS[-1]
 _BASIC_DA = (RESIDUE_MASS["K"], RESIDUE_MASS["R"])
 
 _PAIRS = 4  # columns: singly charged pairs, pairs with a doubly charged ion, tall pairs, any pairs
 _OWN = 4 * _PAIRS
 _CONTEXT = _OWN + 22
-PRECURSOR_INPUTS = _CONTEXT + CONTEXT
+_THIRD_ISOTOPE = _CONTEXT + CONTEXT
+PRECURSOR_INPUTS = _THIRD_ISOTOPE + 1
 
 
 class Hypotheses(NamedTuple):
@@ -52,28 +59,46 @@ class Hypotheses(NamedTuple):
     inputs: Matrix
 
 
-def list_hypotheses(spectrum: Spectrum, instrument: Instrument) -> NDArray[np.float64]:
-    """One row for each charge and whole Da that the precursor allows."""
-    rows = []
-    for charge in dict.fromkeys(spectrum.usable_charges or range(1, MAX_CHARGE + 1)):
-        if not _LIGHTEST_DA < neutral_mass(spectrum.precursor_mz, charge) <= MAX_PRECURSOR_DA:
+def allowed_charges(spectrum: Spectrum) -> int:
+    """One bit for each charge that the precursor may have."""
+    return sum({1 << charge for charge in spectrum.usable_charges or range(1, MAX_CHARGE + 1)})
+
+
+@inner_kernel
+def list_hypotheses(peaks: Peaks, charges: int) -> NDArray[np.float64]:
+    """One row for each of the `allowed_charges` and each whole Da of `precursor_windows`."""
+    widest_da = peaks.precursor_da + peaks.precursor_share * MAX_PRECURSOR_DA
+    rows, count = np.zeros((MAX_CHARGE * int(2 * widest_da + 8), LOG_ODDS + 1)), 0
+    for charge in range(1, MAX_CHARGE + 1):
+        stated_da = (peaks.precursor_mz - PROTON) * charge
+        if not (charges >> charge & 1 and _LIGHTEST_DA < stated_da <= MAX_PRECURSOR_DA):
             continue
-        for low_da, high_da in precursor_windows(spectrum.precursor_mz, charge, instrument):
-            if high_da - low_da < 1:
-                slack_da = (high_da - low_da) / 2
-                rows.append((charge, low_da + slack_da, low_da, high_da, slack_da, 0))
-                continue
-            for step in range(*(round(x / _PEPTIDE_SPACING_DA) for x in (low_da, high_da + 1))):
-                mass_da = step * _PEPTIDE_SPACING_DA
-                bounds = max(mass_da - 0.5, low_da), min(mass_da + 0.5, high_da)
-                rows.append((charge, mass_da, *bounds, 0.4, 0))
-    return np.array(rows, np.float64).reshape(-1, LOG_ODDS + 1)
+        tolerance_da = peaks.precursor_da + peaks.precursor_share * stated_da
+        is_wide = tolerance_da >= WIDE_TOLERANCE_DA
+        low_da = stated_da - max(tolerance_da, WIDE_BELOW_DA)
+        high_da = stated_da + max(tolerance_da, WIDE_ABOVE_DA)
+        first, stop = -_HIGHEST_ISOTOPE, 1 - _LOWEST_ISOTOPE
+        if is_wide:
+            first = round(max(low_da, _LIGHTEST_DA / 2) / _PEPTIDE_SPACING_DA)
+            stop = round((high_da + 1) / _PEPTIDE_SPACING_DA)
+        for step in range(first, stop):
+            row = rows[count]
+            row[CHARGE] = charge
+            if is_wide:
+                row[MASS], row[SLACK] = step * _PEPTIDE_SPACING_DA, 0.4
+                row[LOW], row[HIGH] = max(row[MASS] - 0.5, low_da), min(row[MASS] + 0.5, high_da)
+            else:
+                row[MASS], row[SLACK] = stated_da + step * ISOTOPE_STEP, tolerance_da
+                row[LOW], row[HIGH] = row[MASS] - tolerance_da, row[MASS] + tolerance_da
+            count += 1
+    return rows[:count]
 
 
-@kernel
-def weigh_hypotheses(peaks: Peaks, listed: NDArray[np.float64], is_tryptic: bool) -> Hypotheses:
-    """Refine each hypothesis's mass and describe the evidence for it."""
-    table, inputs = listed.copy(), np.zeros((len(listed), PRECURSOR_INPUTS), np.float32)
+@inner_kernel
+def weigh_hypotheses(peaks: Peaks, charges: int, is_tryptic: bool) -> Hypotheses:
+    """List the hypotheses, refine each one's mass and describe the evidence for it."""
+    table = list_hypotheses(peaks, charges)
+    inputs = np.zeros((len(table), PRECURSOR_INPUTS), np.float32)
     weights = np.zeros(len(peaks.traits))
     for rank in range(min(len(weights), _PAIRED_PEAKS)):
         peak = peaks.by_height[rank]
@@ -146,15 +171,17 @@ def _pair_up(
     return mass_da
 
 
-@inner_kernel
+@leaf_kernel
 def _describe(
     peaks: Peaks, hypothesis: NDArray[np.float64], is_tryptic: bool, inputs: NDArray[np.float32]
 ) -> None:
     mz, traits, charge, mass_da = peaks.mz, peaks.traits, int(hypothesis[CHARGE]), hypothesis[MASS]
     excess_da = (peaks.precursor_mz - PROTON) * charge - mass_da
     is_wide = peaks.precursor_da + peaks.precursor_share * mass_da >= WIDE_TOLERANCE_DA
+    near_da = excess_da if is_wide else min(excess_da, 2.0)
     for step in range(5):
-        inputs[_OWN + 1 + step] = max(1 - abs(excess_da - step + 2), 0.0)
+        inputs[_OWN + 1 + step] = max(1 - abs(near_da - step + 2), 0.0)
+    inputs[_THIRD_ISOTOPE] = excess_da - near_da
     inputs[_OWN + 6] = is_wide
     inputs[_OWN + 7] = hypothesis[HIGH] - hypothesis[LOW]
     inputs[_OWN + 8 + min(charge, 4) - 1] = 1
@@ -204,3 +231,21 @@ def likeliest_hypotheses(table: NDArray[np.float64], logits: Matrix) -> NDArray[
         kept[count, LOG_ODDS], is_taken[best] = logits[best, 0] - top, True
         count += 1
     return kept[:count]
+
+
+@inline_kernel
+def choose_hypotheses(
+    peaks: Peaks, charges: int, tables: Tables, network: Network
+) -> NDArray[np.float64]:
+    """The hypotheses that deserve a graph, for these `allowed_charges`."""
+    table, inputs = weigh_hypotheses(peaks, charges, tables.is_tryptic)
+    return likeliest_hypotheses(table, run(network, inputs))
+
+
+@leaf_kernel
+def fits_hypothesis(table: NDArray[np.float64], charge: int, mass_da: float) -> bool:
+    """Whether any row allows a peptide of this charge and mass."""
+    fits = False
+    for row in range(len(table)):
+        fits |= table[row, CHARGE] == charge and table[row, LOW] <= mass_da <= table[row, HIGH]
+    return fits

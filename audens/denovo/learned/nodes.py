@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import PROTON, WATER
-from audens.compiling import inner_kernel, kernel
+from audens.compiling import inner_kernel, leaf_kernel
 from audens.denovo.learned import hypotheses
 from audens.denovo.learned.vocabulary import Tables
 from audens.scoring.arrays import descending
@@ -27,8 +27,12 @@ HYPOTHESIS, ROLE, ORIGIN, IS_STRONG, ION_PEAKS = range(5)
 BY_ALL, BY_SUFFIX, BY_PREFIX = range(3)
 
 LEAST_DENSITY = 0.002
-_SEEDS_PER_ION = (160, 140, 60, 30)  # how many of the tallest peaks are read as each main ion
-_GROWING_IONS = (*range(MAIN_IONS), TRIPLE_Y)
+# How many of the tallest peaks are read as y and as b ions: singly charged, doubly, after a loss.
+_SEEDS = np.array([(160, 140), (60, 30), (80, 60)])
+_MOST_SEEDS = int(_SEEDS.sum())
+_DOUBLY_CHARGED, _AFTER_LOSS = 1, 2
+_GROWING_IONS = np.array([*range(MAIN_IONS), TRIPLE_Y, 0, 1])
+_INTACT_GROWING_IONS = MAIN_IONS + 1  # the others are looked for after a loss
 _MOST_GROWN = 150  # for each hypothesis
 _GROWING_LOGIT = -3.0
 _LEAST_LOGIT = -4.5
@@ -43,7 +47,7 @@ class Nodes(NamedTuple):
     facts: NDArray[np.int64]
 
 
-@inner_kernel
+@leaf_kernel
 def run_odds(
     density: NDArray[np.float32], bin_da: float, shifts_da: NDArray[np.float64], mass_da: float
 ) -> float:
@@ -56,7 +60,7 @@ def run_odds(
     return odds
 
 
-@inner_kernel
+@leaf_kernel
 def _near(
     mass_da: NDArray[np.float64],
     first: NDArray[np.int32],
@@ -74,7 +78,7 @@ def _near(
     return -1
 
 
-@inner_kernel
+@leaf_kernel
 def _implied_prefix_da(mz: float, ion: int, total_da: float) -> float:
     run_da = (mz - PROTON) * CHARGE[ion] - OFFSET_DA[ion]
     return run_da if IS_PREFIX[ion] else total_da - run_da
@@ -85,7 +89,7 @@ def seed_nodes(peaks: Peaks, table: NDArray[np.float64], tables: Tables) -> Node
     """The termini, and each tall peak read as each main ion; of two alike, the taller stays."""
     mz, traits, density, bin_da = peaks.mz, peaks.traits, tables.density, tables.bin_da
     n_shifts, c_shifts = tables.n_term.shift_da, tables.c_term.shift_da
-    most = len(table) * (MAIN_IONS * _SEEDS_PER_ION[0] + len(n_shifts) + len(c_shifts))
+    most = len(table) * (_MOST_SEEDS + len(n_shifts) + len(c_shifts))
     mass_da, facts = np.empty((most, 3)), np.full((most, ION_PEAKS + MAIN_IONS), -1)
     following, count = np.empty(most, np.int32), 0
     for hypothesis in range(len(table)):
@@ -101,11 +105,15 @@ def seed_nodes(peaks: Peaks, table: NDArray[np.float64], tables: Tables) -> Node
                 facts[count, ROLE], facts[count, ORIGIN] = role, form
                 count += 1
         first = np.full(int(total_da) + 2, -1, np.int32)
-        for y_ion in range(0, min(2 * int(charge), MAIN_IONS), 2):
-            for rank in range(min(len(traits), _SEEDS_PER_ION[y_ion])):
+        for reading in range(len(_SEEDS)):
+            y_ion = 2 if reading == _DOUBLY_CHARGED else 0
+            loss_da = tables.loss_da if reading == _AFTER_LOSS else 0.0
+            if CHARGE[y_ion] > charge or (reading == _AFTER_LOSS and not loss_da):
+                continue
+            for rank in range(min(len(traits), _SEEDS[reading, 0])):
                 peak = peaks.by_height[rank]
-                for ion in range(y_ion, y_ion + 1 + (rank < _SEEDS_PER_ION[y_ion + 1])):
-                    prefix_da = _implied_prefix_da(mz[peak], ion, total_da)
+                for ion in range(y_ion, y_ion + 1 + (rank < _SEEDS[reading, 1])):
+                    prefix_da = _implied_prefix_da(mz[peak] + loss_da, ion, total_da)
                     if (
                         25 < prefix_da < total_da - 25
                         and ion_mz(ion, prefix_da, total_da - prefix_da, int(charge))
@@ -163,7 +171,7 @@ def grow_nodes(
                 node = _near(mass_da, first, following, wanted_da, 0.8 * tolerance_da)
                 if node < 0 and count < limit and logit > _GROWING_LOGIT:
                     peak, prefix_da = _best_ion(
-                        mz, grid, traits, tolerance_da, wanted_da, total_da, charge
+                        mz, grid, traits, tolerance_da, wanted_da, total_da, charge, tables.loss_da
                     )
                     if peak >= 0:
                         node, count = count, count + 1
@@ -176,7 +184,7 @@ def grow_nodes(
     return Nodes(mass_da[:count], facts[:count]), support[:count]
 
 
-@inner_kernel
+@leaf_kernel
 def _best_ion(
     mz: NDArray[np.float64],
     grid: NDArray[np.uint16],
@@ -185,22 +193,26 @@ def _best_ion(
     prefix_da: float,
     total_da: float,
     charge: int,
+    loss_da: float,
 ) -> tuple[int, float]:
     """The best peak for a cleavage, or -1, and the prefix mass that it implies."""
     best, best_merit, implied_da = -1, 0.0, prefix_da
-    for ion in _GROWING_IONS:
-        target = ion_mz(ion, prefix_da, total_da - prefix_da, charge)
+    for at in range(len(_GROWING_IONS) if loss_da else _INTACT_GROWING_IONS):
+        ion, lost_da = _GROWING_IONS[at], loss_da * (at >= _INTACT_GROWING_IONS)
+        target = ion_mz(ion, prefix_da - lost_da, total_da - prefix_da - lost_da, charge)
+        if not target:
+            continue
         window = window_da(tolerance_da, max(target, 700.0)) / (1 + 0.4 * (CHARGE[ion] - 1))
-        peak = find_peak(mz, grid, traits, target, window) if target else -1
+        peak = find_peak(mz, grid, traits, target, window)
         if peak >= 0:
             merit = traits[peak, RANK] * (1.1 - traits[peak, IS_ISOTOPE]) / CHARGE[ion]
             if merit > best_merit:
                 best, best_merit = peak, merit
-                implied_da = _implied_prefix_da(mz[peak], ion, total_da)
+                implied_da = _implied_prefix_da(mz[peak] + lost_da, ion, total_da)
     return best, implied_da
 
 
-@kernel
+@inner_kernel
 def sift_nodes(nodes: Nodes, logits: Matrix, table: NDArray[np.float64]) -> NDArray[np.int64]:
     """The likeliest nodes in the graph's order: by hypothesis, then role, then mass.
 

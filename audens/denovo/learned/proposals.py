@@ -1,37 +1,25 @@
-"""From peaks to the peptides worth ranking."""
+"""Lists of proposed peptides: growing them, and turning them into what `scoring` takes."""
 
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
-from audens.compiling import inline_kernel, kernel
-from audens.denovo.learned.hypotheses import likeliest_hypotheses, weigh_hypotheses
+from audens.compiling import inner_kernel, leaf_kernel
 from audens.denovo.learned.search import (
     C_FORM,
     LENGTH,
+    LONGEST_PEPTIDE,
     N_FORM,
     PEPTIDE_CHARGE,
     Proposals,
 )
 from audens.denovo.learned.vocabulary import Tables
 from audens.scoring.candidates import Candidates
-from audens.scoring.layers import Network, run
-from audens.scoring.peaks import Peaks
 
 
-@inline_kernel
-def choose_hypotheses(
-    peaks: Peaks, listed: NDArray[np.float64], tables: Tables, network: Network
-) -> NDArray[np.float64]:
-    """The listed hypotheses that deserve a graph."""
-    table, inputs = weigh_hypotheses(peaks, listed, tables.is_tryptic)
-    return likeliest_hypotheses(table, run(network, inputs))
-
-
-@kernel
+@inner_kernel
 def as_candidates(proposals: Proposals, tables: Tables) -> Candidates:
-    """Proposals in the form that `scoring` takes."""
+    """The masses, classes and priors of the proposals."""
     residues, facts = proposals.residues, proposals.facts
     starts = np.zeros(len(facts) + 1, np.int64)
     for at in range(len(facts)):
@@ -50,3 +38,74 @@ def as_candidates(proposals: Proposals, tables: Tables) -> Candidates:
         priors[at] += tables.c_term.priors[c_form, residues[at, length - 1]]
         charges[at] = facts[at, PEPTIDE_CHARGE]
     return Candidates(starts, step_da, classes, charges, priors)
+
+
+def empty_proposals(count: int) -> Proposals:
+    """Rows of zeros."""
+    residues = np.zeros((count, LONGEST_PEPTIDE), np.int16)
+    return Proposals(residues, np.zeros((count, 4), np.int64), np.zeros(count))
+
+
+@inner_kernel
+def merged(first: Proposals, second: Proposals) -> Proposals:
+    """Both without repeats. Only the second's scores are kept; the others become -inf."""
+    most = len(first.scores) + len(second.scores)
+    residues = np.empty((most, LONGEST_PEPTIDE), np.int16)
+    both, count = Proposals(residues, np.empty((most, 4), np.int64), np.empty(most)), 0
+    for row in range(len(first.scores)):
+        copy_proposal(first, row, both, row)
+        both.scores[row], count = -np.inf, count + 1
+    for row in range(len(second.scores)):
+        into = 0
+        while into < count and not is_same(second, row, both, into):
+            into += 1
+        copy_proposal(second, row, both, into)
+        count += into == count
+    return Proposals(residues[:count], both.facts[:count], both.scores[:count])
+
+
+@inner_kernel
+def with_room(known: Proposals, more: int, like: int) -> Proposals:
+    """A copy with `more` rows, which have the length, charge and termini of the one at `like`."""
+    count = len(known.scores)
+    residues = np.empty((count + more, LONGEST_PEPTIDE), np.int16)
+    facts, scores = np.empty((count + more, 4), np.int64), np.empty(count + more)
+    grown = Proposals(residues, facts, scores)
+    for row in range(count):
+        copy_proposal(known, row, grown, row)
+    for row in range(count, count + more):
+        scores[row] = -np.inf
+        for column in range(4):
+            facts[row, column] = known.facts[like, column]
+    return grown
+
+
+@leaf_kernel
+def copy_proposal(source: Proposals, row: int, target: Proposals, into: int) -> None:
+    """With its score."""
+    target.scores[into] = source.scores[row]
+    for column in range(4):
+        target.facts[into, column] = source.facts[row, column]
+    for at in range(source.facts[row, LENGTH]):
+        target.residues[into, at] = source.residues[row, at]
+
+
+@leaf_kernel
+def is_same(ours: Proposals, one: int, theirs: Proposals, other: int) -> bool:
+    """Whether two proposals are one peptide at one charge."""
+    for column in range(4):
+        if ours.facts[one, column] != theirs.facts[other, column]:
+            return False
+    differing = 0
+    for at in range(ours.facts[one, LENGTH]):
+        differing += ours.residues[one, at] != theirs.residues[other, at]
+    return not differing
+
+
+@leaf_kernel
+def is_repeat(proposals: Proposals, row: int) -> bool:
+    """Whether an earlier row is the same."""
+    other = 0
+    while other < row and not is_same(proposals, row, proposals, other):
+        other += 1
+    return other < row

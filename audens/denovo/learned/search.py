@@ -2,6 +2,10 @@
 
 The best score from each node to a sink is known exactly, so peptides come out best first. What a
 graph cannot know is checked on the way: the exact mass, and that no peak is used twice.
+
+A long peptide is in doubt at several places, and a plain list of the best would be filled by the
+combinations of a few readings. So only the first paths to reach a node branch from there. Later
+ones take the best way on, and the combinations are left to `recombination`.
 """
 
 from __future__ import annotations
@@ -13,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import WATER
-from audens.compiling import as_int64, inner_kernel, kernel
+from audens.compiling import as_int64, inner_kernel, kernel, leaf_kernel
 from audens.denovo.learned.graph import LONG_EDGE, Graph
 from audens.denovo.learned.hypotheses import CHARGE, HIGH, LOW
 from audens.denovo.learned.nodes import BY_ALL, CLEAVAGE, HYPOTHESIS, ORIGIN, ROLE, SINK, SOURCE
@@ -27,7 +31,7 @@ _REUSE_COST = 3.0  # for reading one peak as both a b and a y ion
 _MOST_OPTIONS = 48
 _MOST_STATES = 2500
 _HASH_SLOTS = 4096
-_NODE, _PARENT, _FILL, _HASH = range(4)
+_NODE, _PARENT, _FILL, _HASH, _BRANCHES = range(5)
 _SCORE, _MASS = range(2)
 
 
@@ -37,6 +41,15 @@ class Proposals(NamedTuple):
     residues: NDArray[np.int16]
     facts: NDArray[np.int64]
     scores: NDArray[np.float64]  # in the graph
+
+
+class Breadth(NamedTuple):
+    """How many peptides to list."""
+
+    fewest: int
+    most: int
+    reach: float  # beyond the fewest, only those that score within this of the best
+    branching: int  # how many of the paths to one node may go on in several ways
 
 
 class _Options(NamedTuple):
@@ -66,7 +79,7 @@ def _best_onward(graph: Graph, tables: Tables) -> NDArray[np.float64]:
     return best
 
 
-@inner_kernel
+@leaf_kernel
 def _offer(options: _Options, u: int, v: int, fill: int, bound: float) -> None:
     """Insert an option in its place, dropping the worst if the list is full."""
     count, targets, fills, bounds = options
@@ -81,7 +94,16 @@ def _offer(options: _Options, u: int, v: int, fill: int, bound: float) -> None:
     targets[u, at], fills[u, at], bounds[u, at] = v, fill, bound
 
 
-@inner_kernel
+@leaf_kernel
+def _highest(priors: NDArray[np.float64]) -> float:
+    highest = -np.inf
+    for form in range(priors.shape[0]):
+        for residue in range(priors.shape[1]):
+            highest = max(highest, priors[form, residue])
+    return highest
+
+
+@leaf_kernel
 def _list_options(
     graph: Graph, tables: Tables, best: NDArray[np.float64], u: int, reach: float, options: _Options
 ) -> None:
@@ -89,7 +111,7 @@ def _list_options(
     long, floor = tables.fills, best[u] - reach
     # A long edge's score takes the best terminus for granted.
     n_priors, c_priors = tables.n_term.priors, tables.c_term.priors
-    best_n_prior, best_c_prior = n_priors.max(), c_priors.max()
+    best_n_prior, best_c_prior = _highest(n_priors), _highest(c_priors)
     options.size[u] = 0
     for edge in range(graph.first_edge[u], graph.first_edge[u + 1]):
         v = graph.target[edge]
@@ -119,12 +141,10 @@ def _list_options(
 
 @kernel
 def best_peptides(
-    graph: Graph, table: NDArray[np.float64], tables: Tables, most: int, reach: float, fewest: int
+    graph: Graph, table: NDArray[np.float64], tables: Tables, breadth: Breadth
 ) -> Proposals:
-    """Up to `most` distinct peptides that fit a hypothesis.
-
-    Beyond the `fewest` wanted, only those that score within `reach` of the best.
-    """
+    """Distinct peptides that fit a hypothesis, best first."""
+    fewest, most, reach, branching = breadth
     (mass_da, facts), fills = graph.nodes, tables.fills
     best, shape = _best_onward(graph, tables), (len(facts), _MOST_OPTIONS)
     options = _Options(
@@ -134,7 +154,7 @@ def best_peptides(
         np.empty(shape),
     )
     # A state is a path from a source. The heap holds (-bound, state, its next option).
-    states, values = np.empty((_MOST_STATES, 4), np.int64), np.empty((_MOST_STATES, 2))
+    states, values = np.empty((_MOST_STATES, 5), np.int64), np.empty((_MOST_STATES, 2))
     heap, seen, count = [(np.inf, 0, 0)], np.zeros(_HASH_SLOTS, np.int64), as_int64(0)
     for u in range(len(facts)):
         if graph.entry[u] + best[u] > -np.inf:
@@ -149,7 +169,7 @@ def best_peptides(
     found = Proposals(
         np.empty((most, LONGEST_PEPTIDE), np.int16), np.empty((most, 4), np.int64), np.empty(most)
     )
-    done, floor = as_int64(0), -np.inf
+    arrivals, done, floor = np.zeros(len(facts), np.int64), as_int64(0), -np.inf
     for _ in range(3 * _MOST_STATES):
         if done == most or count == _MOST_STATES or len(heap) == 1:
             break
@@ -161,9 +181,9 @@ def best_peptides(
             _list_options(graph, tables, best, u, reach + 4, options)
         if option >= options.size[u]:
             continue
-        if option + 1 < options.size[u]:
-            bound = values[state, _SCORE] + options.bound[u, option + 1]
-            heapq.heappush(heap, (-bound, state, option + 1))
+        if option == 0:
+            arrivals[u] += 1
+            states[state, _BRANCHES] = arrivals[u] <= branching
         v, fill = options.target[u, option], options.fill[u, option]
         prefix_da, code = values[state, _MASS] + fills.mass_da[fill], states[state, _HASH]
         for at in range(fills.length[fill]):
@@ -176,10 +196,15 @@ def best_peptides(
             )
         else:
             fits = abs(prefix_da - mass_da[v, BY_ALL]) < _drift_da(tables.bin_da, prefix_da)
-        if not fits or not _is_new(seen, code):
+        is_new = fits and _is_new(seen, code)
+        is_reused = is_new and _is_reused(facts, states, state, v)
+        if option + 1 < options.size[u] and (states[state, _BRANCHES] or not fits or is_reused):
+            bound = values[state, _SCORE] + options.bound[u, option + 1]
+            heapq.heappush(heap, (-bound, state, option + 1))
+        if not is_new:
             continue
         score = values[state, _SCORE] + options.bound[u, option] - best[v]
-        score -= _REUSE_COST * _is_reused(facts, states, state, v)
+        score -= _REUSE_COST * is_reused
         states[count, _NODE], states[count, _PARENT] = v, state
         states[count, _FILL], states[count, _HASH] = fill, code
         values[count, _SCORE], values[count, _MASS] = score, prefix_da
@@ -192,7 +217,7 @@ def best_peptides(
     return Proposals(found.residues[:done], found.facts[:done], found.scores[:done])
 
 
-@inner_kernel
+@leaf_kernel
 def _is_new(seen: NDArray[np.int64], code: int) -> bool:
     """Enter a prefix's hash in an open table. Another path to a known prefix is a worse one."""
     slot = (code * 0x2545F4914F6CDD1D >> 40) % _HASH_SLOTS
@@ -202,13 +227,13 @@ def _is_new(seen: NDArray[np.int64], code: int) -> bool:
     return is_new
 
 
-@inner_kernel
+@leaf_kernel
 def _drift_da(bin_da: float, prefix_da: float) -> float:
     """How far a path's exact mass may stray from a node's, which may rest on the precursor."""
     return min(1.5 * BINS_PER_TOLERANCE * bin_da + 1e-5 * prefix_da, 0.7)
 
 
-@inner_kernel
+@leaf_kernel
 def _is_reused(facts: NDArray[np.int64], states: NDArray[np.int64], state: int, v: int) -> bool:
     while facts[v, ROLE] == CLEAVAGE and states[state, _PARENT] >= 0:
         if facts[states[state, _NODE], ORIGIN] == facts[v, ORIGIN]:
@@ -217,7 +242,7 @@ def _is_reused(facts: NDArray[np.int64], states: NDArray[np.int64], state: int, 
     return False
 
 
-@inner_kernel
+@leaf_kernel
 def _spell(
     facts: NDArray[np.int64],
     table: NDArray[np.float64],

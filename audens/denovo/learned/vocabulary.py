@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.alphabet import sequencing_alphabet, terminal_forms
+from audens.chemistry.breakdown import Breakdown, breakdown_of
 from audens.chemistry.compositions import residue_share, run_density
 from audens.chemistry.enzymes import Enzyme
 from audens.chemistry.modifications import Modification, Modifications, Terminus
@@ -28,6 +29,10 @@ from audens.scoring.candidates import (
 
 LONGEST_FILL = 7
 BINS_PER_TOLERANCE = 4
+# How the graph tells a modified residue from its parent, whose class it shares.
+PLAIN, LABILE, DIAGNOSED = range(3)
+# Seven of the heaviest plain residue. With a heavy label, longer edges would leap whole peptides.
+_HEAVIEST_FILL_DA = 1303.0
 _DENSITY_LIMIT_DA = 2000.0
 _OXIDISED_SHARE = 0.3
 
@@ -67,15 +72,24 @@ class Tables(NamedTuple):
     c_term: Termini
     bin_da: float
     is_tryptic: bool
+    kinds: NDArray[np.int64]  # PLAIN, LABILE or DIAGNOSED
+    loss_da: float  # of the first labile residue, or 0
+    diagnostic_mz: float  # of the first residue that has such an ion, or 0
 
 
-class Vocabulary(NamedTuple):
-    """The tables, and the residues and terminal modifications that their indices stand for."""
+class Alphabet(NamedTuple):
+    """The residues and terminal modifications that the indices of the tables stand for."""
 
-    tables: Tables
     residues: tuple[Residue, ...]
     n_terms: tuple[tuple[Modification, ...], ...]
     c_terms: tuple[tuple[Modification, ...], ...]
+
+
+class Vocabulary(NamedTuple):
+    """For kernels, and for people."""
+
+    tables: Tables
+    alphabet: Alphabet
 
 
 @lru_cache(maxsize=256)
@@ -94,6 +108,8 @@ def build_vocabulary(
     bin_da = tolerance_da / BINS_PER_TOLERANCE
     n_terms, n_term = _termini("N", residues, enzyme, modifications)
     c_terms, c_term = _termini("C", residues, enzyme, modifications)
+    breakdowns = [breakdown_of(residue) for residue in residues]
+    known = [each for each in breakdowns if each]
     tables = Tables(
         np.array(masses_da),
         np.array([residue_class(residue) for residue in residues]),
@@ -104,8 +120,17 @@ def build_vocabulary(
         c_term,
         bin_da,
         leaves_basic_terminus(enzyme),
+        np.array([_kind(each) for each in breakdowns]),
+        next((each.loss_da for each in known if each.is_labile), 0.0),
+        next((each.diagnostic_mz for each in known if each.diagnostic), 0.0),
     )
-    return Vocabulary(tables, residues, n_terms, c_terms)
+    return Vocabulary(tables, Alphabet(residues, n_terms, c_terms))
+
+
+def _kind(breakdown: Breakdown | None) -> int:
+    if breakdown and breakdown.is_labile:
+        return LABILE
+    return DIAGNOSED if breakdown and breakdown.diagnostic else PLAIN
 
 
 @lru_cache(maxsize=64)
@@ -141,12 +166,14 @@ def _extend(
     bin_da: float,
 ) -> _Level:
     """Add each residue to each run; with a `bin_da`, the likeliest of a bin takes all its share."""
-    size = len(mass_da)
-    slots = int(length * mass_da[-1] / bin_da) + 2 if bin_da else len(runs) * size
+    size, heaviest_da = len(mass_da), max(_HEAVIEST_FILL_DA, 3 * mass_da[0] + 1)
+    slots = int(heaviest_da / bin_da) + 2 if bin_da else len(runs) * size
     total, best, choice = np.zeros(slots), np.zeros(slots), np.zeros(slots, np.int64)
     count = 0
     for run in range(len(runs)):
         for residue in range(size):
+            if length > 2 and run_da[run] + mass_da[residue] > heaviest_da:
+                break
             pair, share = run * size + residue, run_shares[run] * shares[residue]
             slot = int((run_da[run] + mass_da[residue]) / bin_da) if bin_da else pair
             count += total[slot] == 0

@@ -11,23 +11,29 @@ from numpy.typing import NDArray
 
 from audens.chemistry.enzymes import ENZYMES
 from audens.chemistry.masses import ISOTOPE_STEP, mass_to_mz
+from audens.chemistry.modifications import Modifications
 from audens.chemistry.tolerance import Tolerance
 from audens.scoring.peaks import COARSE_TOLERANCE_DA, fragment_tolerance_da
 from audens.scoring.precursors import ISOTOPE_ERRORS, WIDE_TOLERANCE_DA
 from audens.spectra.instrument import INSTRUMENTS, Instrument
 from audens.spectra.spectrum import Spectrum
 from audens.training.sequencer.examples import Example, draw_weights
+from audens.training.sequencer.modifying import modified
 
 Floats = NDArray[np.float64]
 
 _TOF_TOLERANCES_DA = (0.03, 0.04, 0.06, 0.08, 0.11, 0.11, 0.16)
-_ISOTOPE_ERROR_RATES = (0.006, 0.951, 0.035, 0.008)
+_ISOTOPE_ERROR_RATES = (0.006, 0.946, 0.035, 0.009, 0.004)
+_PLAIN = Modifications()
 
 
 def variations(
-    examples: Sequence[Example], rng: Generator, unvaried: float = 0.05
+    examples: Sequence[Example], rng: Generator, unvaried: float, is_modifying: bool
 ) -> Iterator[Example]:
-    """An endless stream of examples, of which the share `unvaried` stay as they were measured."""
+    """An endless stream of examples, of which the share `unvaried` stay as they were measured.
+
+    With `is_modifying`, some get a label or a phosphate first.
+    """
     weights = draw_weights(examples)
     while True:
         # Evenly spaced draws show every example as often as its weight asks.
@@ -35,7 +41,8 @@ def variations(
         drawn = np.searchsorted(np.cumsum(weights), spots).clip(max=len(examples) - 1)
         for at in rng.permutation(drawn):
             other = examples[int(rng.integers(len(examples)))]
-            yield examples[at] if rng.random() < unvaried else vary(examples[at], other, rng)
+            example = modified(examples[at], rng) if is_modifying else examples[at]
+            yield example if rng.random() < unvaried else vary(example, other, rng)
 
 
 def vary(example: Example, other: Example, rng: Generator) -> Example:
@@ -51,7 +58,7 @@ def vary(example: Example, other: Example, rng: Generator) -> Example:
     kept = _surviving(mz, intensity, example.spectrum.precursor_mz, rng)
     mz, intensity = mz[kept], intensity[kept]
     if instrument.kind == "orbitrap":
-        instrument, mz = _coarsen(instrument, mz, intensity, rng)
+        instrument, mz = _coarsen(example, mz, intensity, rng)
     intensity **= 0.5 if rng.random() < 0.08 else rng.uniform(0.85, 1.15)
     instrument, precursor_mz = _vary_precursor(example, instrument, rng)
     charges = () if rng.random() < 0.04 else example.spectrum.charges
@@ -87,15 +94,15 @@ def _surviving(
 
 
 def _coarsen(
-    instrument: Instrument, mz: Floats, intensity: Floats, rng: Generator
+    example: Example, mz: Floats, intensity: Floats, rng: Generator
 ) -> tuple[Instrument, Floats]:
     """Accurate peaks as a worse Orbitrap, a time-of-flight analyser or an ion trap reads them."""
-    chance = rng.random()
+    instrument, chance = example.instrument, rng.random()
     if chance < 0.55:
         return instrument, mz * (1 + rng.normal(0, 1.5e-6))
-    if chance < 0.76:
+    if chance < 0.76 or example.modifications != _PLAIN:  # each tolerance needs a vocabulary
         scatter_da = 0.02 * rng.uniform(0.02, 0.17) * (0.3 + mz / 1400)
-    elif chance < 0.95:
+    elif chance < 0.96:
         tolerance_da = float(rng.choice(_TOF_TOLERANCES_DA))
         precursor = Tolerance(max(20, round(2000 * (tolerance_da - 0.02))), "ppm")
         instrument = Instrument("tof", Tolerance(tolerance_da), precursor)

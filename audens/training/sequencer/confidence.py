@@ -12,6 +12,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from torch import Tensor
 
+from audens.compiling import kernel
 from audens.denovo.learned.agreement import agreeing
 from audens.denovo.learned.confidence import (
     CALL_INPUTS,
@@ -19,16 +20,22 @@ from audens.denovo.learned.confidence import (
     RESIDUE_INPUTS,
     with_residues,
 )
-from audens.denovo.learned.inference import read_spectrum
-from audens.denovo.learned.proposals import as_candidates
+from audens.denovo.learned.hypotheses import allowed_charges
+from audens.denovo.learned.inference import EFFORT, Effort, Reading, read_spectrum
+from audens.denovo.learned.proposals import as_candidates, empty_proposals
+from audens.denovo.learned.recombination import Sites, sites_of
+from audens.denovo.learned.search import Proposals
+from audens.denovo.learned.vocabulary import Tables
 from audens.scoring.layers import Matrix, Network, run
 from audens.scoring.model import Model
+from audens.scoring.peaks import Peaks
 from audens.spectra.spectrum import Spectrum
 from audens.training.sequencer.augmentation import variations
 from audens.training.sequencer.examples import Example
 from audens.training.sequencer.fitting import Layers, forward, new_network, stacked
 
 _BATCH = 128
+_CALLS = 2
 
 
 class Outcome(NamedTuple):
@@ -51,15 +58,36 @@ def new_peptide_layers(rng: Generator) -> list[Matrix]:
     return new_network((CALL_INPUTS, 32, 1), rng)
 
 
-def observe(example: Example, model: Model) -> Outcome | None:
-    """Sequence an example; None if that gives no call."""
-    reading = read_spectrum(example.spectrum, example.instrument, example.tables, model, top=2)
+@kernel
+def _read(
+    peaks: Peaks,
+    charges: int,
+    hints: Proposals,
+    tables: Tables,
+    sites: Sites,
+    model: Model,
+    effort: Effort,
+) -> tuple[Reading, NDArray[np.float64]] | None:
+    reading = read_spectrum(peaks, charges, hints, tables, sites, model, effort, _CALLS)
     if reading is None:
         return None
-    starts, step_da = as_candidates(reading.proposals, example.tables)[:2]
+    return reading, as_candidates(reading.proposals, tables).step_da
+
+
+def observe(example: Example, model: Model) -> Outcome | None:
+    """Sequence an example; None if that gives no call."""
+    peaks, (tables, alphabet) = example.peaks, example.vocabulary
+    charges, sites = allowed_charges(example.spectrum), sites_of(alphabet)
+    if not len(peaks.traits):
+        return None
+    if (read := _read(peaks, charges, empty_proposals(0), tables, sites, model, EFFORT)) is None:
+        return None
+    reading, step_da = read
+    starts = reading.starts
     true_da = example.peptide.step_masses()
     right = [
-        agreeing(step_da[starts[at] : starts[at + 1]], true_da)[:, 0] for at in reading.order[:2]
+        agreeing(step_da[starts[at] : starts[at + 1]], true_da)[:, 0]
+        for at in reading.order[:_CALLS]
     ]
     is_right = bool(right[0].all()) and len(right[0]) == len(true_da)
     rows = reading.call_row, reading.residue_rows
@@ -67,14 +95,18 @@ def observe(example: Example, model: Model) -> Outcome | None:
 
 
 def outcomes(
-    trained: Sequence[Example], held_out: Sequence[Example], model: Model, rng: Generator
+    trained: Sequence[Example],
+    held_out: Sequence[Example],
+    model: Model,
+    is_modifying: bool,
+    rng: Generator,
 ) -> Iterator[Outcome]:
     """Endless outcomes of held-out, trained and unidentifiable spectra.
 
     The held-out ones alone are too few to learn from. The trained ones are marked, so that their
     optimism is learned apart and dropped in use.
     """
-    fresh, known = variations(held_out, rng, 0.3), variations(trained, rng, 0.3)
+    fresh, known = (variations(each, rng, 0.3, is_modifying) for each in (held_out, trained))
     while True:
         chance = rng.random()
         example = next(fresh if chance < 0.35 else known)

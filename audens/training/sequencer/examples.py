@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,14 +15,16 @@ from audens.chemistry.modifications import ModificationRule, Modifications, reso
 from audens.chemistry.peptide import Peptide, Residue, total_shift
 from audens.denovo.detection import detect_instrument
 from audens.denovo.learned.search import LONGEST_PEPTIDE, Proposals
-from audens.denovo.learned.vocabulary import Tables, build_vocabulary
-from audens.scoring.peaks import fragment_tolerance_da
+from audens.denovo.learned.vocabulary import Tables, Vocabulary, build_vocabulary
+from audens.scoring.peaks import Peaks, fragment_tolerance_da, prepare_peaks
 from audens.spectra.instrument import Instrument
 from audens.spectra.spectrum import MAX_CHARGE, Spectrum
 
 Labelled = Sequence[tuple[Spectrum, Peptide]]
 
+PHOSPHO = ModificationRule.parse("Phospho@STY")
 _DEAMIDATED = resolve_modification("Deamidated")
+_LARGE_SOURCE = 2500  # peptides
 _LENGTHS = range(5, 41)
 _FIXED_SHARE = 0.7  # a modification on this share of its sites is taken as fixed
 
@@ -41,9 +42,17 @@ class Example:
     source: int
 
     @property
-    def tables(self) -> Tables:
+    def vocabulary(self) -> Vocabulary:
         tolerance_da = fragment_tolerance_da(self.instrument)
-        return build_vocabulary(self.modifications, self.enzyme, tolerance_da).tables
+        return build_vocabulary(self.modifications, self.enzyme, tolerance_da)
+
+    @property
+    def tables(self) -> Tables:
+        return self.vocabulary.tables
+
+    @property
+    def peaks(self) -> Peaks:
+        return prepare_peaks(self.spectrum, self.instrument)
 
     @property
     def truth(self) -> Proposals:
@@ -60,15 +69,6 @@ class Example:
     @property
     def sequence(self) -> str:
         return self.peptide.letters.replace("I", "L")
-
-    @property
-    def fold(self) -> int:
-        """Which of two halves of the peptides this one belongs to."""
-        return zlib.crc32(self.sequence.encode()) >> 20 & 1
-
-    def is_held_out(self, share: float) -> bool:
-        """Decided by the sequence alone, so no peptide is on both sides."""
-        return zlib.crc32(self.sequence.encode()) % 1000 < 1000 * share
 
 
 def make_examples(
@@ -149,22 +149,34 @@ def _rules_for(peptide: Peptide, fixed: tuple[ModificationRule, ...]) -> Modific
         if counts[rule] == (peptide.letters.count(rule.letters) if rule.letters else 1)
     )
     variable = {*Modifications().variable, *counts}.difference(obeyed)
+    # Nobody knows beforehand which of the three letters is phosphorylated.
+    variable = {PHOSPHO if _is_phospho(rule) else rule for rule in variable}
     return Modifications(obeyed, tuple(sorted(variable, key=str)))
 
 
+def _is_phospho(rule: ModificationRule) -> bool:
+    return rule.modification == PHOSPHO.modification and rule.letters in ("S", "T", "Y")
+
+
 def draw_weights(examples: Sequence[Example]) -> np.ndarray:
-    """How often to draw each example: repeats share their weight, and rare kinds get more."""
+    """How often to draw each example: repeats share their weight, and rare kinds get more.
+
+    A source's weight grows only as the root of its size, once it has many peptides.
+    """
     keys = [(each.sequence, each.charge, each.instrument.kind) for each in examples]
     starts = [(each.source, each.sequence[:2]) for each in examples]
     repeats, same_start = Counter(keys), Counter(starts)
     sizes = Counter(each.source for each in examples)
+    peptides = Counter(source for source, _ in {(each.source, each.sequence) for each in examples})
     weights = np.array(
         [
             repeats[key] ** -0.75
             # An alphabetical excerpt of a library would teach its first letters.
             * (0.4 if same_start[start] > 0.3 * sizes[each.source] > 30 else 1)
-            * (0.4 if len(each.peptide) > 24 else 1)
-            * (0.8 if each.instrument.kind == "iontrap" else 1)
+            * min(_LARGE_SOURCE / peptides[each.source], 1) ** 0.5
+            * (0.5 if len(each.peptide) > 24 else 1)
+            * (2 if each.peptide.n_term or PHOSPHO in each.modifications.variable else 1)
+            * (1.3 if each.instrument.kind == "tof" else 1)
             * (1 if each.sequence[-1] in "KR" or each.instrument.kind == "iontrap" else 2)
             for each, key, start in zip(examples, keys, starts, strict=True)
         ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import Generic, TypeVar
 
 import numpy as np
 import torch
@@ -12,6 +13,7 @@ from torch import Tensor
 
 from audens.scoring.layers import Matrix, Network, packed
 
+Item = TypeVar("Item")
 Layers = Sequence[Tensor]
 Progress = Callable[[float, float], None]  # the share done, and the recent loss
 
@@ -49,6 +51,25 @@ def runnable(layers: Layers) -> Network:
 def stacked(arrays: Sequence[np.ndarray]) -> Tensor:
     """The rows of all the arrays."""
     return torch.from_numpy(np.concatenate(arrays))
+
+
+class Replay(Generic[Item]):
+    """The latest items of a stream. Making one costs several times what learning from it does."""
+
+    def __init__(self, capacity: int, rng: Generator) -> None:
+        self._items: list[Item] = []
+        self._capacity, self._rng, self._added = capacity, rng, 0
+
+    def batch(self, fresh: list[Item], size: int) -> list[Item]:
+        """The fresh items, and earlier ones to make up the size."""
+        for item in fresh:
+            if len(self._items) < self._capacity:
+                self._items.append(item)
+            else:
+                self._items[self._added % self._capacity] = item
+            self._added += 1
+        drawn = self._rng.integers(len(self._items), size=size - len(fresh))
+        return fresh + [self._items[at] for at in drawn.tolist()]
 
 
 class _RotatedAdam:

@@ -9,15 +9,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
-import torch
 from numpy.random import Generator
 from numpy.typing import NDArray
 from torch import Tensor
 
-from audens.chemistry.peptide import total_shift
-from audens.compiling import kernel
+from audens.compiling import inner_kernel, kernel, leaf_kernel
 from audens.denovo.learned.graph import (
     ACCURACY,
     ARRIVING,
@@ -25,125 +24,111 @@ from audens.denovo.learned.graph import (
     LONG,
     LONG_EDGE,
     LONG_UNIT_DA,
+    MODIFIED,
     OWN,
     RESEMBLANCE,
     RESEMBLANCE_SIZE,
     TERMS,
     Graph,
     accuracy,
+    choose_nodes,
     connect,
     sum_paths,
 )
-from audens.denovo.learned.hypotheses import list_hypotheses
-from audens.denovo.learned.node_inputs import NODE_INPUTS, SUPPORT, suggest_nodes
-from audens.denovo.learned.nodes import (
-    BY_ALL,
-    CLEAVAGE,
-    HYPOTHESIS,
-    ORIGIN,
-    ROLE,
-    SINK,
-    SOURCE,
-    Nodes,
-    sift_nodes,
-)
-from audens.denovo.learned.proposals import choose_hypotheses
-from audens.denovo.learned.vocabulary import BINS_PER_TOLERANCE, Tables
+from audens.denovo.learned.hypotheses import allowed_charges, choose_hypotheses
+from audens.denovo.learned.node_context import NODE_INPUTS
+from audens.denovo.learned.nodes import BY_ALL, Nodes
+from audens.denovo.learned.vocabulary import BINS_PER_TOLERANCE, PLAIN, Tables
 from audens.scoring.candidates import CLASSES
 from audens.scoring.layers import Matrix, Network, run
-from audens.scoring.model import DEPTHS
-from audens.scoring.peaks import prepare_peaks
+from audens.scoring.peaks import Peaks
 from audens.training.sequencer.examples import Example
-from audens.training.sequencer.fitting import Layers, forward, new_network, runnable, stacked
+from audens.training.sequencer.fitting import (
+    Layers,
+    Replay,
+    forward,
+    new_network,
+    runnable,
+    stacked,
+)
 from audens.training.sequencer.precursor import is_right
+from audens.training.sequencer.sieve import true_places
 
-SIEVE_DEPTH = DEPTHS["sieve"]
+_FRESH, _BATCH = 12, 48
 
-_BATCH = 24
-_SIEVE_WEIGHT = 0.15
+
+class Lesson(NamedTuple):
+    """The nodes of one spectrum, and the path through them that is right."""
+
+    inputs: Matrix
+    nodes: Nodes
+    table: NDArray[np.float64]
+    tables: Tables
+    places: NDArray[np.int64]  # as from `true_places`
+    residues: NDArray[np.int64]
 
 
 def new_layers(rng: Generator) -> list[Matrix]:
-    """The untrained sieve, followed by the untrained node network."""
-    return new_network((NODE_INPUTS, 32, 1), rng) + new_network((NODE_INPUTS, 128, 64, TERMS), rng)
+    """An untrained network."""
+    return new_network((NODE_INPUTS, 192, 96, TERMS), rng)
 
 
-def batch_loss(layers: Layers, stream: Iterator[Example], precursor: Network) -> Tensor:
-    """The mean loss of a batch, with that of the sieve that picks the graph's nodes."""
-    sieve, node = layers[:SIEVE_DEPTH], layers[SIEVE_DEPTH:]
-    networks = precursor, runnable(sieve), runnable(node)
-    losses, *columns = zip(
-        *(_study(each, *networks) for each in islice(stream, _BATCH)), strict=True
-    )
-    inputs, is_true, kept_inputs, gradient = map(stacked, columns)
-    sieve_loss = torch.nn.functional.binary_cross_entropy_with_logits(
-        forward(sieve, inputs)[:, 0], is_true.float(), reduction="sum"
-    )
-    surrogate = (forward(node, kept_inputs) * gradient).sum() + _SIEVE_WEIGHT * sieve_loss
-    return (surrogate - surrogate.detach() + sum(losses)) / _BATCH
+@kernel
+def _choose(
+    peaks: Peaks, charges: int, tables: Tables, precursor: Network, sieve: Network
+) -> tuple[NDArray[np.float64], tuple[Nodes, Matrix]]:
+    table = choose_hypotheses(peaks, charges, tables, precursor)
+    return table, choose_nodes(peaks, table, tables, sieve)
 
 
-def _study(
-    example: Example, precursor: Network, sieve: Network, node: Network
-) -> tuple[float, Matrix, NDArray[np.bool_], Matrix, Matrix]:
-    """The loss; the inputs and truth of all nodes; the inputs and gradients of the kept ones."""
-    tables, peaks = example.tables, prepare_peaks(example.spectrum, example.instrument)
-    listed = list_hypotheses(example.spectrum, example.instrument)
-    table = choose_hypotheses(peaks, listed, tables, precursor)
-    right = is_right(table, example)
-    nodes, inputs = suggest_nodes(peaks, table, tables, sieve)
-    kept = sift_nodes(nodes, run(sieve, inputs), table)
-    terms = run(node, inputs[kept])
-    graph = connect(Nodes(nodes.mass_da[kept], nodes.facts[kept]), terms, table, tables)
-    places = true_places(nodes, right, example)
-    masses = np.array([residue.mass_da for residue in example.peptide.residues])
-    residues = np.abs(masses[:, None] - tables.mass_da).argmin(axis=1)
-    loss, gradient = graph_loss(graph, terms, tables, places[kept], residues)
-    # The sieve judges a node as if its hypothesis were right.
-    judged, moved = right[nodes.facts[:, HYPOTHESIS]], gradient.any(axis=1)
-    sieve_inputs = inputs[judged]
-    sieve_inputs[::3, SUPPORT:] = 0  # it also judges the seeds, which have no support yet
-    return loss, sieve_inputs, places[judged] >= 0, inputs[kept[moved]], gradient[moved]
+def lesson(example: Example, precursor: Network, sieve: Network) -> Lesson:
+    """All that does not depend on the node network."""
+    tables, charges = example.tables, allowed_charges(example.spectrum)
+    table, (nodes, inputs) = _choose(example.peaks, charges, tables, precursor, sieve)
+    places = true_places(nodes, is_right(table, example), example)
+    masses_da = np.array([residue.mass_da for residue in example.peptide.residues])
+    residues = np.abs(masses_da[:, None] - tables.mass_da).argmin(axis=1)
+    return Lesson(inputs, nodes, table, tables, places, residues)
 
 
-def true_places(nodes: Nodes, is_right: NDArray[np.bool_], example: Example) -> NDArray[np.int64]:
-    """For each node, how many residues of the true peptide lie before it, or -1."""
-    peptide, tables = example.peptide, example.tables
-    prefix_da = np.cumsum(peptide.step_masses())[:-1]
-    mass_da, role, form = nodes.mass_da[:, BY_ALL], nodes.facts[:, ROLE], nodes.facts[:, ORIGIN]
-    nearest = np.searchsorted((prefix_da[1:] + prefix_da[:-1]) / 2, mass_da)
-    window_da = min(1.3 * BINS_PER_TOLERANCE * tables.bin_da + 1e-5 * peptide.mass_da, 0.55)
-    is_near = (np.abs(mass_da - prefix_da[nearest]) < window_da) & (role == CLEAVAGE)
-    places = np.where(is_near, nearest + 1, -1)
-    for end, termini, carried, place in (
-        (SOURCE, tables.n_term, peptide.n_term, 0),
-        (SINK, tables.c_term, peptide.c_term, len(peptide)),
-    ):
-        true_form = np.abs(termini.shift_da - total_shift(carried)).argmin()
-        places[(role == end) & (form == true_form)] = place
-    return np.where(is_right[nodes.facts[:, HYPOTHESIS]], places, -1)
+def batch_loss(layers: Layers, lessons: Iterator[Lesson], replay: Replay[Lesson]) -> Tensor:
+    """The mean loss of a batch. Only the nodes that have a gradient go through torch."""
+    network, total = runnable(layers), 0.0
+    rows, gradients = [], []
+    for each in replay.batch(list(islice(lessons, _FRESH)), _BATCH):
+        loss, gradient = graph_loss(run(network, each.inputs), *each[1:])
+        is_moved = np.abs(gradient[:, OWN]) + np.abs(gradient[:, :OWN]).sum(axis=1) > 0.01
+        rows.append(each.inputs[is_moved])
+        gradients.append(gradient[is_moved])
+        total += loss
+    surrogate = (forward(layers, stacked(rows)) * stacked(gradients)).sum()
+    return (surrogate - surrogate.detach() + total) / _BATCH
 
 
+@kernel
 def graph_loss(
-    graph: Graph,
     terms: Matrix,
+    nodes: Nodes,
+    table: NDArray[np.float64],
     tables: Tables,
     places: NDArray[np.int64],
     residues: NDArray[np.int64],
 ) -> tuple[float, Matrix]:
     """The loss and its gradient for the terms; zero if no path spells the peptide."""
     gradient = np.zeros((len(terms), TERMS), np.float32)
-    true = graph._replace(score=_true_scores(graph, tables, places, residues))
-    true_sums = sum_paths(true)
-    if true_sums[2] == -np.inf:
+    graph = connect(nodes, terms, table, tables)
+    scores = _true_scores(graph, tables, places, residues)
+    true = Graph(nodes, graph.entry, graph.first_edge, graph.target, graph.fill, scores)
+    to_true, from_true, true_total = sum_paths(true)
+    if true_total == -np.inf:
         return 0.0, gradient
-    sums = sum_paths(graph)
-    _add_gradient(graph, terms, tables, *sums, 1.0, gradient)
-    _add_gradient(true, terms, tables, *true_sums, -1.0, gradient)
-    return sums[2] - true_sums[2], gradient
+    to_node, from_node, total = sum_paths(graph)
+    _add_gradient(graph, terms, tables, to_node, from_node, total, 1.0, gradient)
+    _add_gradient(true, terms, tables, to_true, from_true, true_total, -1.0, gradient)
+    return total - true_total, gradient
 
 
-@kernel
+@inner_kernel
 def _true_scores(
     graph: Graph, tables: Tables, places: NDArray[np.int64], residues: NDArray[np.int64]
 ) -> NDArray[np.float32]:
@@ -170,7 +155,7 @@ def _true_scores(
     return scores
 
 
-@kernel
+@leaf_kernel
 def _add_gradient(
     graph: Graph,
     terms: Matrix,
@@ -201,6 +186,11 @@ def _add_gradient(
             extra = short.length[fill] - 1
             gradient[u, LEAVING + extra * CLASSES + classes[short.residues[fill, 0]]] += share
             gradient[v, ARRIVING + extra * CLASSES + classes[short.residues[fill, extra]]] += share
+            for place in range(extra + 1):
+                kind = tables.kinds[short.residues[fill, place]]
+                if kind != PLAIN:
+                    gradient[u, MODIFIED + 2 * (kind - 1)] += share
+                    gradient[v, MODIFIED + 2 * (kind - 1) + 1] += share
             for series in range(3):
                 near = accuracy(mass_da, u, v, series, short.mass_da[fill], tolerance_da)
                 gradient[u, ACCURACY + 3 * extra + series] += share * near

@@ -2,68 +2,83 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Sequence
 
 import numpy as np
 import torch
 from numpy.random import Generator
+from numpy.typing import NDArray
 from torch import Tensor
 
-from audens.scoring.candidates import Encoder
+from audens.compiling import kernel
+from audens.scoring.candidates import Candidates, residue_class
 from audens.scoring.intensities import INTENSITY_INPUTS, intensity_inputs
 from audens.scoring.ions import IMPOSSIBLE, IONS, MAIN_IONS, match_ions
 from audens.scoring.layers import Matrix
-from audens.scoring.peaks import ROOT, prepare_peaks
+from audens.scoring.modified import mark_modifications
+from audens.scoring.peaks import ROOT, Peaks
 from audens.training.sequencer.examples import Example
 from audens.training.sequencer.fitting import Layers, forward, new_network, stacked
 
 Rows = tuple[Matrix, Matrix]  # the inputs, and each ion's share or -1 where it is not known
 
-_BATCH = 64
+_MEASURED, _MATCHED_ONLY = 80, 40  # spectra in a batch
 _USUAL_SCAN_MZ = 140.0, 1700.0
 
 
 def new_layers(rng: Generator) -> list[Matrix]:
     """An untrained network."""
-    return new_network((INTENSITY_INPUTS, 128, 64, IONS), rng)
+    return new_network((INTENSITY_INPUTS, 192, 96, IONS), rng)
+
+
+@kernel
+def _match(
+    peaks: Peaks, truth: Candidates
+) -> tuple[NDArray[np.int16], tuple[Matrix, NDArray[np.int64]]]:
+    marks = mark_modifications(truth)
+    return match_ions(peaks, truth, marks).peak, intensity_inputs(truth, marks, peaks.context)
 
 
 def observed_rows(example: Example, is_complete: bool = True) -> Rows:
     """The rows for one spectrum, which may have kept only its matched peaks."""
-    peaks = prepare_peaks(example.spectrum, example.instrument)
-    truth = Encoder(example.enzyme, example.modifications).encode(
-        [(example.peptide, example.charge)]
+    peaks, peptide = example.peaks, example.peptide
+    truth = Candidates(
+        starts=np.array([0, len(peptide)]),
+        step_da=peptide.step_masses(),
+        classes=np.array([residue_class(residue) for residue in peptide.residues]),
+        charges=np.array([example.charge]),
+        priors=np.zeros(1),
     )
     if not is_complete:
         # Such a peak list says nothing of the instrument; a value that never occurs marks it.
         context = np.zeros_like(peaks.context)
         context[:2], context[10] = peaks.context[:2], -1
         peaks = peaks._replace(context=context, low_mz=_USUAL_SCAN_MZ[0], high_mz=_USUAL_SCAN_MZ[1])
-    matched = match_ions(peaks, truth).peak
+    matched, (inputs, row_of) = _match(peaks, truth)
     roots = np.where(matched >= 0, peaks.traits[matched.clip(0), ROOT], np.float32(0))
     roots[matched == IMPOSSIBLE] = -1
-    inputs, row_of = intensity_inputs(truth, peaks.context)
     return inputs[row_of], roots
 
 
-def matched_only_rows(examples: Sequence[Example], rng: Generator) -> Iterator[Rows]:
-    """Endless rows from lists of matched peaks. An ion that a source never lists is unknown."""
-    listed = {}
+def matched_only_rows(examples: Sequence[Example]) -> list[Rows]:
+    """The rows of lists of matched peaks. An ion that a source never lists is unknown."""
+    rows = [observed_rows(each, is_complete=False) for each in examples]
     for source in {each.source for each in examples}:
-        sample = islice((each for each in examples if each.source == source), 300)
-        roots = np.concatenate([observed_rows(each, False)[1] for each in sample])
-        listed[source] = ((roots > 0).mean(axis=0) > 0.004) & (np.arange(IONS) < MAIN_IONS)
-    while examples:
-        for at in rng.permutation(len(examples)):
-            inputs, roots = observed_rows(examples[at], False)
-            roots[:, ~listed[examples[at].source]] = -1
-            yield inputs, roots
+        own = [each[1] for each, of in zip(rows, examples, strict=True) if of.source == source]
+        is_listed = (np.concatenate(own) > 0).mean(axis=0) > 0.004
+        is_listed[MAIN_IONS:] = False
+        for roots in own:
+            roots[:, ~is_listed] = -1
+    return rows
 
 
-def batch_loss(layers: Layers, stream: Iterator[Example], matched_only: Iterator[Rows]) -> Tensor:
+def batch_loss(
+    layers: Layers, measured: Sequence[Rows], matched_only: Sequence[Rows], rng: Generator
+) -> Tensor:
     """The mean divergence of the predicted shares from the observed ones."""
-    batch = [*map(observed_rows, islice(stream, _BATCH)), *islice(matched_only, _BATCH * 3 // 4)]
+    batch = [measured[at] for at in rng.integers(len(measured), size=_MEASURED)]
+    if matched_only:
+        batch += [matched_only[at] for at in rng.integers(len(matched_only), size=_MATCHED_ONLY)]
     return rows_loss(layers, batch)
 
 

@@ -11,12 +11,13 @@ from audens.chemistry.enzymes import Enzyme
 from audens.errors import AudensError, FileError
 from audens.scoring.model import SHIPPED_MODEL, Model, read_weights, write_weights
 from audens.spectra.instrument import Instrument
+from audens.training.held_out import SHIPPED_SHARE, is_held_out
 from audens.training.sequencer.examples import Example, Labelled, make_examples
 
 Progress = Callable[[str, float], None]  # a stage's name, and the share of it that is done
 
 FEWEST_SPECTRA = 50
-_REBUILD_HELD_OUT, _ADAPT_HELD_OUT = 0.1, 0.2
+_ADAPT_HELD_OUT = 0.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,12 +48,12 @@ def rebuild_model(
     _check(out, seed, effort)
     from audens.training.sequencer import stages
 
-    trained, held_out, unusable = _split(runs, _REBUILD_HELD_OUT, None, None)
+    trained, held_out, unusable = _split(runs, SHIPPED_SHARE, None, None)
     matched = [
         example
         for source, run in enumerate(matched_only)
         for example in make_examples(run, source)
-        if not example.is_held_out(_REBUILD_HELD_OUT)
+        if not is_held_out(example.peptide, SHIPPED_SHARE)
     ]
     weights = stages.train(trained, held_out, matched, None, seed, effort, progress)
     write_weights(out, weights)
@@ -110,8 +111,8 @@ def _split(
             f"training needs at least {FEWEST_SPECTRA} spectra whose labels fit their precursors; "
             f"found {len(examples)} among {given}"
         )
-    trained = [each for each in examples if not each.is_held_out(share)]
-    held_out = [each for each in examples if each.is_held_out(share)]
+    trained = [each for each in examples if not is_held_out(each.peptide, share)]
+    held_out = [each for each in examples if is_held_out(each.peptide, share)]
     if not trained or not held_out:
         raise AudensError("too few distinct peptides to hold some out; add more labelled spectra")
     return trained, held_out, given - len(examples)

@@ -10,14 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
-from audens.chemistry.masses import AMMONIA, CARBON_MONOXIDE, ISOTOPE_STEP, PROTON, WATER
+from audens.chemistry.breakdown import breakdown_of
+from audens.chemistry.masses import PROTON, WATER
 from audens.chemistry.peptide import Residue
-from audens.scoring.ions import CHARGE, IS_PREFIX, OFFSET_DA
 from audens.scoring.peaks import fragment_tolerance_da
 from audens.spectra.spectrum import Spectrum
 from audens.training.sequencer.examples import Example
+from audens.training.sequencer.moving import peak_shifts, with_peptide
 
 # Residues that fragment alike, each as often as it should be drawn.
 _GROUPS = ("AAAVVVLLLLLLM", "SSSTT", "FFFFYYY", "DDDEEEE", "NQ")
@@ -25,14 +25,13 @@ _SIMILAR = {letter: group for group in _GROUPS for letter in group}
 _SIMILAR["I"] = _SIMILAR["L"]
 _RATE = 0.6
 _WIDEST_TOLERANCE_DA = 0.12  # beyond it many matches are chance, and a mutant would gain new ones
-_INNER_LOSSES_DA = np.array([0, CARBON_MONOXIDE, WATER, AMMONIA])
-_LONGEST_INNER = 6
 
 
 def mutant(example: Example, rng: Generator) -> Example:
     """The example with some residues replaced; peaks that no ion explains stay where they are."""
     tolerance_da = fragment_tolerance_da(example.instrument)
-    if tolerance_da > _WIDEST_TOLERANCE_DA:
+    # The peaks of neutral losses would be left behind.
+    if tolerance_da > _WIDEST_TOLERANCE_DA or any(map(breakdown_of, example.peptide.residues)):
         return example
     modifications, peptide, spectrum = example.modifications, example.peptide, example.spectrum
     ruled = "".join(rule.letters for rule in modifications.fixed)
@@ -42,18 +41,8 @@ def mutant(example: Example, rng: Generator) -> Example:
         if group and change < _RATE and not set(group) & set(ruled):
             residues[at] = Residue(group[int(choice * len(group))])
     mutated = replace(peptide, residues=tuple(residues))
-    old_mz, new_mz = (_ions(each.step_masses(), example.charge) for each in (peptide, mutated))
-    window = tolerance_da * (0.3 + 0.0005 * old_mz)
-    first, last = (np.searchsorted(spectrum.mz, old_mz + side * window) for side in (-1, 1))
-    hits = np.flatnonzero(last > first)[::-1]  # the likeliest ion writes last
-    shifts = np.zeros(len(spectrum.mz))
-    peaks = np.column_stack([first[hits], last[hits] - 1]).ravel()
-    shifts[peaks] = np.repeat((new_mz - old_mz)[hits], 2)
-    precursor_mz = spectrum.precursor_mz + (mutated.mass_da - peptide.mass_da) / example.charge
-    moved = Spectrum.from_peaks(
-        spectrum.mz + shifts, spectrum.intensity, precursor_mz, charges=spectrum.charges
-    )
-    return replace(example, spectrum=moved, peptide=mutated)
+    mz = spectrum.mz + peak_shifts(example, mutated)
+    return with_peptide(example, mutated, mz, spectrum.intensity.astype(np.float64))
 
 
 def idealised(example: Example, rng: Generator) -> Example:
@@ -62,7 +51,8 @@ def idealised(example: Example, rng: Generator) -> Example:
     It teaches that a ladder counts even where its intensities are like no instrument's.
     """
     old_mz, step_da = example.spectrum.mz, example.peptide.step_masses()
-    ladder = _ions(step_da, 1)[: 2 * (len(step_da) - 1)]
+    prefix_da = step_da.cumsum()
+    ladder = np.append(prefix_da[-1] + WATER - prefix_da[:-1], prefix_da[:-1]) + PROTON
     ladder = ladder[rng.random(len(ladder)) < rng.choice((1.0, 1.0, 0.85))]
     ladder += rng.normal(
         0, fragment_tolerance_da(example.instrument) / 5 * rng.random(), len(ladder)
@@ -76,28 +66,3 @@ def idealised(example: Example, rng: Generator) -> Example:
         charges=(example.charge,),
     )
     return example if spectrum.skip_reason else replace(example, spectrum=spectrum)
-
-
-def _ions(step_da: NDArray[np.float64], charge: int) -> NDArray[np.float64]:
-    """The m/z of every ion that may have a peak, likeliest kinds first."""
-    prefix_da = np.concatenate([[0], step_da.cumsum()])
-    is_possible = charge >= CHARGE
-    runs_da = np.where(IS_PREFIX[:, None], prefix_da[1:-1], prefix_da[-1] - prefix_da[1:-1])
-    charges = CHARGE[is_possible, None]
-    cleavages = (runs_da + OFFSET_DA[:, None])[is_possible] / charges
-    precursors = (prefix_da[-1] + np.array([WATER, 0, WATER - AMMONIA])) / charge
-    inner_da = np.concatenate(
-        [prefix_da[size:] - prefix_da[:-size] for size in range(1, _LONGEST_INNER + 1)]
-    )
-    ions = (
-        cleavages[:2],
-        cleavages[:2] + ISOTOPE_STEP,
-        precursors,
-        cleavages[2:],
-        step_da - CARBON_MONOXIDE,
-        inner_da - _INNER_LOSSES_DA[:, None],
-        cleavages[2:] + ISOTOPE_STEP / charges[2:],
-        cleavages[:4] + 2 * ISOTOPE_STEP / charges[:4],
-        precursors + np.array([[1], [2]]) * ISOTOPE_STEP / charge,
-    )
-    return np.concatenate([each.ravel() for each in ions]) + PROTON

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
 
@@ -15,25 +15,28 @@ from torch import Tensor
 from audens.compiling import kernel
 from audens.denovo.learned.equal_mass_swaps import add_variants
 from audens.denovo.learned.graph import build_graph
-from audens.denovo.learned.hypotheses import list_hypotheses
-from audens.denovo.learned.proposals import as_candidates, choose_hypotheses
-from audens.denovo.learned.search import LENGTH, Proposals, best_peptides
+from audens.denovo.learned.hypotheses import allowed_charges
+from audens.denovo.learned.proposals import as_candidates
+from audens.denovo.learned.search import LENGTH, Breadth, Proposals, best_peptides
+from audens.denovo.learned.vocabulary import Tables
 from audens.scoring import ranking as scoring
 from audens.scoring.candidates import Candidates
 from audens.scoring.evidence import PEPTIDE_INPUTS, ROW_INPUTS, Evidence
 from audens.scoring.layers import Matrix, Network
-from audens.scoring.peaks import prepare_peaks
+from audens.scoring.peaks import Peaks
 from audens.scoring.precursors import fits_precursor
 from audens.training.sequencer.examples import Example
-from audens.training.sequencer.fitting import Layers, linear, new_layer, runnable, stacked
+from audens.training.sequencer.fitting import Layers, Replay, linear, new_layer, runnable, stacked
 from audens.training.sequencer.mutation import idealised, mutant
 
-_BATCH = 32
-_PROPOSALS, _REACH, _VARIANTS = 18, 9.0, 8
-_MUTANT_SHARE = 0.6
+_FRESH, _BATCH = 12, 48
+_BREADTH = Breadth(fewest=1, most=26, reach=11.0, branching=2)
+_VARIANTS = 8
+_RIVALS_KEPT = 9
 # A shuffled rival stands for this many others, in natural logarithms: one near, one far.
 _SHUFFLED_LOG_COUNTS = (2.0, 9.0)
 _DRAW_SHARE = 0.05
+_IDEAL_SHARE = 0.025
 _SAME_DA = 0.003
 _UNPROPOSED_WEIGHT = 0.25  # its true rivals are mostly missing, which would flatter such peptides
 
@@ -72,23 +75,33 @@ def rank(layers: Layers, rows: Tensor, facts: Tensor, lengths: NDArray[np.int64]
 
 
 def contests(
-    stream: Iterator[Example],
-    networks: Mapping[str, Network],
-    intensity_by_fold: Sequence[Network],
-    ideal_share: float,
-    rng: Generator,
+    stream: Iterator[Example], networks: Mapping[str, Network], mutant_share: float, rng: Generator
 ) -> Iterator[Contest]:
-    """Endless contests, many of them for mutants."""
+    """Endless contests, some for mutants and a few for plain ladders."""
     for example in stream:
         precursor_mz, mass_da = example.spectrum.precursor_mz, example.peptide.mass_da
         if fits_precursor(mass_da, precursor_mz, example.charge, example.instrument):
-            shown = mutant(example, rng) if rng.random() < _MUTANT_SHARE else example
-            if ideal_share and rng.random() < ideal_share:
+            shown = mutant(example, rng) if rng.random() < mutant_share else example
+            if rng.random() < _IDEAL_SHARE:
                 shown = idealised(shown, rng)
-            yield _contest(shown, networks, intensity_by_fold[example.fold], rng)
+            yield _contest(shown, networks, rng)
 
 
-def batch_loss(layers: Layers, stream: Iterator[Contest], rng: Generator) -> Tensor:
+def _with_strongest_rivals(contest: Contest, network: Network) -> Contest:
+    """The others hardly add to the loss, and would fill the memory."""
+    evidence, starts, priors, weight = contest
+    scores = scoring.rank(evidence, starts, network)[0] + priors
+    scores[0] = np.inf
+    is_kept = np.zeros(len(scores), np.bool_)
+    is_kept[np.argsort(-scores, kind="stable")[: _RIVALS_KEPT + 1]] = True
+    lengths = np.diff(starts)
+    kept = Evidence(evidence.rows[np.repeat(is_kept, lengths)], evidence.peptides[is_kept])
+    return Contest(kept, np.append(0, lengths[is_kept].cumsum()), priors[is_kept], weight)
+
+
+def batch_loss(
+    layers: Layers, stream: Iterator[Contest], replay: Replay[Contest], rng: Generator
+) -> Tensor:
     """The mean loss of a batch.
 
     Its gradient for a rival's score is that rival's probability. The kernels find these, and only
@@ -96,7 +109,8 @@ def batch_loss(layers: Layers, stream: Iterator[Contest], rng: Generator) -> Ten
     """
     network, loss = runnable(layers), 0.0
     rows, facts, lengths, slopes = [], [], [], []
-    for evidence, starts, priors, weight in islice(stream, _BATCH):
+    fresh = [_with_strongest_rivals(each, network) for each in islice(stream, _FRESH)]
+    for evidence, starts, priors, weight in replay.batch(fresh, _BATCH):
         scores = scoring.rank(evidence, starts, network)[0] + priors
         odds = np.exp(scores - scores.max())
         shares = odds / odds.sum()
@@ -117,21 +131,28 @@ def batch_loss(layers: Layers, stream: Iterator[Contest], rng: Generator) -> Ten
     return (surrogate - surrogate.detach() + loss) / _BATCH
 
 
-def _contest(
-    example: Example, networks: Mapping[str, Network], intensity: Network, rng: Generator
-) -> Contest:
-    spectrum, tables = example.spectrum, example.tables
-    peaks = prepare_peaks(spectrum, example.instrument)
-    listed = list_hypotheses(spectrum, example.instrument)
-    table = choose_hypotheses(peaks, listed, tables, networks["precursor"])
-    graph = build_graph(peaks, table, tables, networks["sieve"], networks["node"])
-    proposed = best_peptides(graph, table, tables, _PROPOSALS, _REACH, 1)
+@kernel
+def examine_proposals(
+    peaks: Peaks, proposals: Proposals, tables: Tables, intensity: Network
+) -> tuple[Candidates, Evidence]:
+    """What the ranking network reads about each proposal."""
+    candidates = as_candidates(proposals, tables)
+    return candidates, scoring.examine(peaks, candidates, intensity, tables.is_tryptic)[1]
+
+
+def _contest(example: Example, networks: Mapping[str, Network], rng: Generator) -> Contest:
+    peaks, tables, charges = example.peaks, example.tables, allowed_charges(example.spectrum)
+    graph, table = build_graph(
+        peaks, charges, tables, networks["precursor"], networks["sieve"], networks["node"]
+    )
+    proposed = best_peptides(graph, table, tables, _BREADTH)
     truth = example.truth
     lists = truth, *_shuffled(truth, rng), proposed
     entrants = Proposals(
         *(np.concatenate([getattr(each, name) for each in lists]) for name in Proposals._fields)
     )
-    candidates = as_candidates(add_variants(peaks, listed, tables, entrants, 0, _VARIANTS), tables)
+    entrants = add_variants(peaks, table, tables, entrants, 0, _VARIANTS)
+    candidates, evidence = examine_proposals(peaks, entrants, tables, networks["intensity"])
     starts, priors = candidates.starts, candidates.priors
     is_true = same_peptide(candidates, candidates.step_da[: starts[1]], _SAME_DA)
     priors[1:][is_true[1:]] = -np.inf
@@ -139,7 +160,6 @@ def _contest(
         twins = same_peptide(candidates, candidates.step_da[starts[at] : starts[at + 1]], _SAME_DA)
         priors[at] += log_count if twins.sum() == 1 else -np.inf
     priors[2] -= 2 * max(9 - len(example.peptide), 0)  # a short peptide has few shuffles
-    _, evidence = scoring.examine(peaks, candidates, intensity, tables.is_tryptic)
     return Contest(evidence, starts, priors, 1.0 if is_true[3:].any() else _UNPROPOSED_WEIGHT)
 
 

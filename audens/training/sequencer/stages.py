@@ -14,28 +14,33 @@ from torch import Tensor
 
 from audens.scoring.layers import Matrix, Network, packed
 from audens.scoring.model import Model, Weights
-from audens.training.sequencer import confidence, graph, intensity, precursor, ranking_loss
+from audens.training.sequencer import confidence, graph, intensity, precursor, ranking_loss, sieve
 from audens.training.sequencer.augmentation import variations
 from audens.training.sequencer.examples import Example
-from audens.training.sequencer.fitting import Layers, fit
+from audens.training.sequencer.fitting import Layers, Replay, fit
 
 # For each stage of a rebuild: the steps, the learning rate and the weight decay. A stage's place
 # here seeds it.
 SCHEDULE = {
-    "precursor": (800, 5e-3, 0.03),
-    "intensity": (2500, 5e-3, 0.05),
-    "node": (3000, 5e-3, 0.05),
-    "ranking": (3000, 3e-3, 0.15),
+    "precursor": (1000, 5e-3, 0.03),
+    "intensity": (11_000, 5e-3, 0.05),
+    "sieve": (1200, 6e-3, 0.03),
+    "node": (5500, 5e-3, 0.05),
+    "ranking": (8000, 3e-3, 0.12),
     "residue_confidence": (2000, 3e-3, 0.2),
     "peptide_confidence": (1000, 5e-3, 0.4),
-    "intensity_of_half": (900, 6e-3, 0.05),
-    "final_ranking": (2400, 1.5e-3, 0.1),
 }
-_IDEAL_SHARE = 0.05
+_UNVARIED_SHARE = 0.15
+_MUTANT_SHARE = 0.5
+_INTENSITY_SPECTRA = 90_000
+_REPLAYED = 10_000  # spectra; each takes about 100 kB
 _OUTCOMES = 20_000
-_REBUILD_SPECTRA = 15_000  # about the number that the schedule was made for
+_REBUILD_SPECTRA = 28_000  # about the number that the schedule was made for
+# Adapting to that many. The effort falls only as the root of their number: a new kind of spectrum
+# takes some hundred steps to learn, however few examples there are.
+_ADAPTING_EFFORT = 0.25
 _ADAPTING_RATE = 0.15
-_ADAPTING_EFFORT = 0.4
+_ADAPTING_UNVARIED_SHARE = 0.4
 
 
 @dataclass
@@ -49,58 +54,58 @@ class Trainer:
     effort: float
     progress: Callable[[str, float], None]
     weights: dict[str, list[Matrix]] = field(default_factory=dict)
-    rate_scale: float = 1.0
+    is_adapting: bool = False
 
     def fit_precursor(self) -> None:
         rng, stream = self._begin("precursor")
-        start = self.weights.get("precursor") or precursor.new_layers(rng)
-        self._fit("precursor", start, lambda layers: precursor.batch_loss(layers, stream))
+        loss = partial(precursor.batch_loss, stream=stream, replay=Replay(_REPLAYED, rng))
+        self._fit("precursor", precursor.new_layers(rng), loss)
 
     def fit_intensity(self) -> None:
         rng, stream = self._begin("intensity")
-        rows = intensity.matched_only_rows(self.matched_only, rng)
-        start = self.weights.get("intensity") or intensity.new_layers(rng)
-        self._fit("intensity", start, lambda layers: intensity.batch_loss(layers, stream, rows))
-
-    def fit_intensity_of_halves(self) -> list[Network]:
-        """For each fold, an intensity network that has not seen its peptides.
-
-        The shipped one fits its training spectra too well, and ranking would learn to overtrust it.
-        """
-        rng, _ = self._begin("intensity_of_half")
-        networks = []
-        for fold in (0, 1):
-            others = [each for each in self.trained if each.fold != fold] or self.trained
-            matched = [each for each in self.matched_only if each.fold != fold]
-            streams = variations(others, rng), intensity.matched_only_rows(matched, rng)
-            loss = partial(intensity.batch_loss, stream=streams[0], matched_only=streams[1])
-            self._fit("intensity_of_half", intensity.new_layers(rng), loss)
-            networks.append(tuple(map(packed, self.weights.pop("intensity_of_half"))))
-        return networks
-
-    def fit_graph(self) -> None:
-        rng, stream = self._begin("node")
-        chooser = self._network("precursor")
-        start = self.weights.get("sieve", []) + self.weights.get("node", []) or graph.new_layers(
-            rng
+        count = max(round(_INTENSITY_SPECTRA * self.effort), 10)
+        loss = partial(
+            intensity.batch_loss,
+            measured=[intensity.observed_rows(each) for each in islice(stream, count)],
+            matched_only=intensity.matched_only_rows(self.matched_only),
+            rng=rng,
         )
-        both = self._fit("node", start, lambda layers: graph.batch_loss(layers, stream, chooser))
-        self.weights.update(sieve=both[: graph.SIEVE_DEPTH], node=both[graph.SIEVE_DEPTH :])
+        self._fit("intensity", intensity.new_layers(rng), loss)
 
-    def fit_ranking(self, stage: str, intensity_by_fold: Sequence[Network]) -> None:
-        rng, stream = self._begin(stage)
+    def fit_sieve(self) -> None:
+        rng, stream = self._begin("sieve")
+        loss = partial(
+            sieve.batch_loss,
+            stream=stream,
+            replay=Replay(_REPLAYED // 4, rng),
+            precursor=self._network("precursor"),
+        )
+        self._fit("sieve", sieve.new_layers(rng), loss)
+
+    def fit_node(self) -> None:
+        rng, stream = self._begin("node")
+        networks = self._network("precursor"), self._network("sieve")
+        lessons = (graph.lesson(example, *networks) for example in stream)
+        loss = partial(graph.batch_loss, lessons=lessons, replay=Replay(_REPLAYED, rng))
+        self._fit("node", graph.new_layers(rng), loss)
+
+    def fit_ranking(self) -> None:
+        rng, stream = self._begin("ranking")
         networks = {name: self._network(name) for name in self.weights}
-        ideal_share = _IDEAL_SHARE if stage == "final_ranking" else 0.0
-        contests = ranking_loss.contests(stream, networks, intensity_by_fold, ideal_share, rng)
-        start = self.weights.get("ranking") or ranking_loss.new_layers(rng)
-        self._fit(stage, start, lambda layers: ranking_loss.batch_loss(layers, contests, rng))
-        self.weights["ranking"] = self.weights.pop(stage)
+        loss = partial(
+            ranking_loss.batch_loss,
+            stream=ranking_loss.contests(stream, networks, _MUTANT_SHARE, rng),
+            replay=Replay(_REPLAYED, rng),
+            rng=rng,
+        )
+        self._fit("ranking", ranking_loss.new_layers(rng), loss)
 
     def fit_confidence(self) -> None:
         rng, _ = self._begin("residue_confidence")
         self.weights.setdefault("residue_confidence", confidence.new_residue_layers(rng))
         self.weights.setdefault("peptide_confidence", confidence.new_peptide_layers(rng))
-        outcomes = confidence.outcomes(self.trained, self.held_out, Model.of(self.weights), rng)
+        model, is_modifying = Model.of(self.weights), not self.is_adapting
+        outcomes = confidence.outcomes(self.trained, self.held_out, model, is_modifying, rng)
         seen, count = [], max(round(_OUTCOMES * self.effort), 10)
         for outcome in islice(outcomes, count):
             seen.append(outcome)
@@ -118,7 +123,8 @@ class Trainer:
     def _begin(self, stage: str) -> tuple[np.random.Generator, Iterator[Example]]:
         """Each stage has random numbers of its own, so that changing one leaves the others."""
         rng = np.random.default_rng([self.seed, list(SCHEDULE).index(stage)])
-        return rng, variations(self.trained, rng)
+        unvaried = _ADAPTING_UNVARIED_SHARE if self.is_adapting else _UNVARIED_SHARE
+        return rng, variations(self.trained, rng, unvaried, is_modifying=not self.is_adapting)
 
     def _network(self, name: str) -> Network:
         return tuple(map(packed, self.weights[name]))
@@ -127,11 +133,13 @@ class Trainer:
         self, stage: str, start: list[Matrix], batch_loss: Callable[[Layers], Tensor]
     ) -> list[Matrix]:
         steps, rate, decay = SCHEDULE[stage]
+        if self.is_adapting:  # decay would wear away what the user's spectra do not show
+            rate, decay = rate * _ADAPTING_RATE, 0.0
         self.weights[stage] = fit(
-            start,
+            self.weights.get(stage, start),
             batch_loss,
             max(round(steps * self.effort), 1),
-            rate * self.rate_scale,
+            rate,
             decay,
             lambda share, _: self.progress(stage.replace("_", " "), share),
         )
@@ -149,19 +157,21 @@ def train(
 ) -> Weights:
     """All stages, from nothing or gently onward from `start`."""
     trainer = Trainer(trained, held_out, matched_only, seed, effort, progress or (lambda *_: None))
-    unbiased = []
     if start:
-        unbiased = [Model.of(start).intensity] * 2  # it has seen none of the user's spectra
         trainer.weights = {name: list(layers) for name, layers in start.items()}
-        trainer.effort *= _ADAPTING_EFFORT * len(trained) / _REBUILD_SPECTRA
-        trainer.rate_scale = _ADAPTING_RATE
+        trainer.effort *= _ADAPTING_EFFORT * (len(trained) / _REBUILD_SPECTRA) ** 0.5
+        trainer.is_adapting = True
     with one_thread():
         trainer.fit_precursor()
-        trainer.fit_intensity()
-        trainer.fit_graph()
-        unbiased = unbiased or trainer.fit_intensity_of_halves()
-        trainer.fit_ranking("ranking", unbiased)
-        trainer.fit_ranking("final_ranking", unbiased)
+        trainer.fit_sieve()
+        trainer.fit_node()
+        if trainer.is_adapting:
+            # A few spectra are soon known by heart, and ranking would overtrust their intensities.
+            trainer.fit_ranking()
+            trainer.fit_intensity()
+        else:
+            trainer.fit_intensity()
+            trainer.fit_ranking()
         trainer.fit_confidence()
     return trainer.weights
 

@@ -10,11 +10,12 @@ from audens.chemistry.masses import ISOTOPE_STEP
 from audens.chemistry.modifications import Modifications
 from audens.chemistry.tags import parse_peptide, parse_tag
 from audens.chemistry.tolerance import Tolerance
-from audens.denovo.engines import resolve_settings, sequence_spectra
+from audens.denovo.engines import resolve_settings, sequence_spectra, sequence_to_columns
 from audens.denovo.settings import SequencingSettings
 from audens.errors import AudensError
 from audens.scoring.model import SHIPPED_MODEL, read_weights, write_weights
 from audens.scoring.precursors import fits_precursor
+from audens.spectra.call_columns import CallColumns
 from audens.spectra.instrument import INSTRUMENTS
 from audens.spectra.spectrum import Spectrum
 from tests.digests import digest, hcd
@@ -89,7 +90,7 @@ def test_an_unknown_charge_is_found(charge, charges):
 
 @pytest.mark.parametrize(
     ("kind", "excess_da"),
-    [("orbitrap", steps * ISOTOPE_STEP) for steps in (-1, 1, 2)] + [("iontrap", 1.6)],
+    [("orbitrap", steps * ISOTOPE_STEP) for steps in (-1, 1, 2, 3)] + [("iontrap", 1.6)],
 )
 def test_a_precursor_off_the_monoisotopic_peak(kind, excess_da):
     spectrum = hcd("AVSEDTFYELR")
@@ -169,6 +170,20 @@ def test_answers_depend_on_neither_batch_nor_threads():
     with ThreadPoolExecutor(3) as threads:
         alone = list(threads.map(answer, spectra))
     assert [each.calls for each in alone] == [each.calls for each in together]
+
+
+def test_the_stored_columns_are_those_of_the_calls():
+    spectra = [*(spectrum for spectrum, _ in digest(6)), hcd("AM[Oxidation]VEMLK")]
+    spectra.insert(2, Spectrum.from_peaks([100, 200, 300], [1, 1, 1], 20.0))
+    settings = SequencingSettings()
+    _, found = sequence_to_columns(spectra, 10, settings)
+    precursors = [each.precursor_mz for each in spectra]
+    answers = zip(range(10, 18), precursors, sequence_spectra(spectra, settings), strict=True)
+    expected = CallColumns.of(answers)
+    assert found.mass_errors_ppm == pytest.approx(expected.mass_errors_ppm, abs=1e-6)
+    assert found._replace(mass_errors_ppm=[]) == expected._replace(mass_errors_ppm=[])
+    assert any(found.site_probabilities)
+    assert found.skip_reasons[2] == "no peptide fits the precursor"
 
 
 def test_a_users_model_is_used_and_recorded(tmp_path):

@@ -3,11 +3,11 @@ import pytest
 
 from audens.chemistry.enzymes import ENZYMES
 from audens.chemistry.modifications import Modifications
+from audens.compiling import kernel
 from audens.denovo.learned.graph import LONG_EDGE, build_graph, sum_paths
-from audens.denovo.learned.hypotheses import list_hypotheses
-from audens.denovo.learned.nodes import ROLE, SINK
-from audens.denovo.learned.proposals import choose_hypotheses
-from audens.denovo.learned.search import LENGTH, best_peptides
+from audens.denovo.learned.hypotheses import allowed_charges
+from audens.denovo.learned.nodes import CLEAVAGE, ORIGIN, ROLE, SINK
+from audens.denovo.learned.search import LENGTH, Breadth, best_peptides
 from audens.denovo.learned.vocabulary import build_vocabulary
 from audens.scoring.model import load_model
 from audens.scoring.peaks import prepare_peaks
@@ -23,9 +23,14 @@ def tables():
 @pytest.fixture(scope="module")
 def small(tables):
     spectrum, instrument, model = hcd("ANQVK", noise=0), INSTRUMENTS["orbitrap"], load_model()
-    peaks, listed = prepare_peaks(spectrum, instrument), list_hypotheses(spectrum, instrument)
-    table = choose_hypotheses(peaks, listed, tables, model.precursor)[:1]
-    return build_graph(peaks, table, tables, model.sieve, model.node), table
+    peaks, charges = prepare_peaks(spectrum, instrument), allowed_charges(spectrum)
+    graph, table = build_graph(peaks, charges, tables, model.precursor, model.sieve, model.node)
+    return graph._replace(entry=np.where(np.arange(len(graph.entry)), -np.inf, 0.0)), table
+
+
+@kernel
+def forward_sum(graph):
+    return sum_paths(graph)[2]
 
 
 def paths(graph, node=0):
@@ -46,19 +51,20 @@ def test_the_forward_sum_equals_the_sum_over_all_paths(small):
     graph, _ = small
     scores = [graph.score[list(path)].sum(dtype=float) for path in paths(graph)]
     assert len(scores) > 20
-    assert sum_paths(graph)[2] == pytest.approx(np.logaddexp.reduce(scores), abs=1e-3)
+    assert forward_sum(graph) == pytest.approx(np.logaddexp.reduce(scores), abs=1e-3)
 
 
 def test_the_search_finds_the_best_peptides_of_an_exhaustive_walk(small, tables):
     graph, table = small
     graph = graph._replace(score=np.where(graph.fill == LONG_EDGE, -np.inf, graph.score))
-    graph.nodes.facts[1:-1, 2] = np.arange(len(graph.entry) - 2)  # no two nodes share a peak
+    is_cleavage = graph.nodes.facts[:, ROLE] == CLEAVAGE
+    graph.nodes.facts[is_cleavage, ORIGIN] = np.arange(is_cleavage.sum())  # none shares a peak
     expected = {}
     for path in paths(graph):
         residues = tables.fills.residues[graph.fill[list(path)]].ravel()
         key = tuple(residues[residues >= 0])
         expected[key] = max(expected.get(key, -np.inf), graph.score[list(path)].sum(dtype=float))
-    found = best_peptides(graph, table, tables, 5, 50.0, 5)
+    found = best_peptides(graph, table, tables, Breadth(5, 5, 50.0, branching=100))
     peptides = [
         tuple(row[:n]) for row, n in zip(found.residues, found.facts[:, LENGTH], strict=True)
     ]

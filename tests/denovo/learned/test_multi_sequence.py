@@ -4,22 +4,43 @@ import pytest
 from audens.chemistry.enzymes import ENZYMES
 from audens.chemistry.modifications import Modifications
 from audens.chemistry.tags import parse_peptide
-from audens.denovo.learned.agreement import agreeing, contests
-from audens.denovo.learned.multi_sequence import multi_sequence
-from audens.scoring.candidates import Encoder
+from audens.denovo.learned.agreement import agreeing
+from audens.denovo.learned.answers import Answers
+from audens.denovo.learned.batch import Batch, Lists, Readings
+from audens.denovo.learned.recombination import sites_of
+from audens.denovo.learned.search import LONGEST_PEPTIDE, PEPTIDE_CHARGE
+from audens.denovo.learned.spelling import read_peptides
+from audens.denovo.learned.vocabulary import build_vocabulary
+from audens.scoring.peaks import Accuracy
+from audens.spectra.instrument import INSTRUMENTS
+from tests.digests import hcd
+
+VARIABLE = ["Acetyl@N-term", "Amidated@C-term", "Oxidation@M", "Cation:Fe[II]@E"]
 
 
-def written(*sequences, scores=None, unseen=()):
-    peptides = [parse_peptide(each) for each in sequences]
-    candidates = Encoder(ENZYMES["none"], Modifications()).encode([(p, 2) for p in peptides])
-    scores = np.array(scores or [0.0] * len(peptides))
-    readings = {}
-    for _, start, stop, rival, first, last in contests(
-        candidates, scores, np.arange(len(scores)), 1
-    ):
-        readings.setdefault((start, stop), []).append(tuple(peptides[rival].letters[first:last]))
-    is_seen = [at not in unseen for at in range(1, len(peptides[0]))]
-    return multi_sequence(peptides[0], readings, is_seen, either_leucine=True)
+def columns(*sequences, scores=None, unseen=(), confidence=0.5):
+    vocabulary = build_vocabulary(Modifications.parse([], VARIABLE), ENZYMES["none"], 0.5)
+    peptides, rows = read_peptides(sequences, vocabulary.alphabet), len(sequences)
+    peptides.facts[:, PEPTIDE_CHARGE] = 2
+    peptides.scores[:] = scores or 0.0
+    batch = Batch.of([hcd(sequences[0])], Accuracy.of(INSTRUMENTS["iontrap"]))
+    is_seen = np.ones((rows, LONGEST_PEPTIDE), np.bool_)
+    is_seen[0, [at - 1 for at in unseen]] = False
+    readings = Readings(
+        lists=Lists(np.array([0, rows]), peptides),
+        is_isomer=np.zeros(rows, np.bool_),
+        confidence=np.zeros(rows),
+        residue_confidence=np.full((rows, LONGEST_PEPTIDE), confidence),
+        is_seen=is_seen,
+        used_starts=np.zeros(rows + 1, np.int64),
+        used_peaks=np.empty(0, np.uint32),
+        relevance=np.zeros(len(batch.mz), np.float32),
+    )
+    return Answers(batch, readings, vocabulary, sites_of(vocabulary.alphabet), 1).columns([0])
+
+
+def written(*sequences, **options):
+    return columns(*sequences, **options).multi_sequences[0]
 
 
 @pytest.mark.parametrize(
@@ -43,6 +64,22 @@ def test_an_unlikely_rival_changes_nothing():
 
 def test_a_long_stretch_without_peaks_becomes_a_gap():
     assert written("AVSEDTK", "VASEDTK", unseen=(1, 2, 3)) == "X[+386.1801]DTK"
+
+
+@pytest.mark.parametrize(
+    "sequence",
+    ["[Acetyl]-M[Oxidation]AMLK-[Amidated]", "AE[UNIMOD:952]EK", "M[Oxidation]" * 60 + "K"],
+)
+def test_a_peptide_is_read_and_written_as_it_was(sequence):
+    found = columns(sequence)
+    assert (found.peptides, found.letters) == ([sequence], [parse_peptide(sequence).letters])
+    assert found.mass_errors_ppm == [pytest.approx(0, abs=1e-6)]
+
+
+@pytest.mark.parametrize("confidence", [0.0, 0.0004, 0.0126, 0.9996, 1.0])
+def test_confidences_are_written_as_python_would(confidence):
+    expected = ",".join([f"{confidence:.3f}"] * 3)
+    assert columns("AVK", confidence=confidence).residue_confidences == [expected]
 
 
 def test_residues_agree_from_either_end():
