@@ -31,6 +31,7 @@ __all__ = [
     "open_store",
     "parse_peptide",
     "read_proteins",
+    "read_results",
     "read_spectra",
     "search",
     "sequence",

@@ -20,6 +20,7 @@ from audens.crosscheck.comparison import Comparison
 from audens.errors import AudensError as AudensError
 from audens.findings.protein_groups import Evidence
 from audens.findings.protein_support import Support
+from audens.formats.matches import MatchFile, read_matches
 from audens.formats.readers import read_proteins as read_proteins
 from audens.formats.readers import read_spectra as read_spectra
 from audens.pipeline import exporting
@@ -43,6 +44,13 @@ from audens.store.spectra import load_spectra
 from audens.tagsearch import records
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.verification.first_pass import query_of
+
+
+def read_results(
+    path: str | os.PathLike[str], *, columns: Mapping[str, str] | None = None
+) -> MatchFile:
+    """Read another tool's calls or identifications; `columns` is `--column` as {role: name}."""
+    return read_matches(Path(path), columns=columns)
 
 
 def _chemistry(

@@ -2,6 +2,7 @@
 
 import pytest
 
+import audens
 from audens.errors import FileError
 from audens.formats.matches import read_matches
 from tests.formats.samples import PEPTIDE
@@ -103,7 +104,9 @@ COLUMNS = {"scan": "nr", "peptide": "Found", "modifications": "Changes", "evalue
 
 
 def test_columns_that_the_user_names(file):
-    read = read_matches(file(OTHER + "8,AAK,,0.1,decoy\n"), columns=COLUMNS | {"decoy": "Kind"})
+    read = audens.read_results(
+        file(OTHER + "8,AAK,,0.1,decoy\n"), columns=COLUMNS | {"decoy": "Kind"}
+    )
     first, second = read.matches
     assert (str(first.peptide), first.reference.scans, first.score) == (PEPTIDE, (7,), 5)
     assert (read.score_name, read.q_values, second.is_decoy) == ("Badness", "decoys", True)
