@@ -107,6 +107,7 @@ def search_request(
         tolerance=str(Tolerance.parse(tolerance)) if tolerance else None,
         top=values.integer("top", 1, most_hits) or SearchRequest.top,
         sequencing=values.text("sequencing") or None,
+        genetic_code=values.integer("genetic_code", 1, 99) or SearchRequest.genetic_code,
         database_id=None if fasta else database_id,
         fasta=_kept(fasta[0]) if fasta else None,
     )

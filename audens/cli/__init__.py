@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from audens.cli import analyse, database, publishing, results, server, study
+from audens.cli import analyse, assembling, database, publishing, results, server, study
 from audens.cli.options import db_option, threads_option
 from audens.errors import AudensError
 from audens.version import __version__
@@ -47,7 +47,7 @@ def cli() -> None:
     """
 
 
-for _module in (analyse, results, publishing, study, server, database):
+for _module in (analyse, assembling, results, publishing, study, server, database):
     for _command in _module.COMMANDS:
         cli.add_command(_command)
 

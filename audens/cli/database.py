@@ -6,22 +6,25 @@ from contextlib import closing
 
 import click
 
-from audens.cli.options import db_option, threads_option
+from audens.cli.options import db_option, genetic_code_option, threads_option
 
 
 @click.command()
 @click.argument("fasta")
+@genetic_code_option
 @db_option
 @threads_option
-def index(fasta: str) -> None:
+def index(fasta: str, genetic_code: int) -> None:
     """Index a FASTA file ahead of its first search, and offer it in the browser."""
     from audens.cli.progress import running
     from audens.pipeline.databases import prepare_index, register
     from audens.pipeline.requests import SearchRequest
 
     with running("Index") as job:
-        database = register(job, prepare_index(job, SearchRequest(fasta)))
-    click.echo(f"{database.name}: {database.protein_count:,} proteins indexed.")
+        request = SearchRequest(fasta, genetic_code=genetic_code)
+        database = register(job, prepare_index(job, request))
+    entries = "open reading frames" if database.genetic_code else "proteins"
+    click.echo(f"{database.name}: {database.protein_count:,} {entries} indexed.")
 
 
 @click.group()

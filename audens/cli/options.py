@@ -191,8 +191,16 @@ sequencing_options = together(
     ),
 )
 
+genetic_code_option = click.option(
+    "--genetic-code",
+    default=SearchRequest.genetic_code,
+    metavar="N",
+    help="NCBI's table, by which nucleotides are translated.  [default: 1, the standard code]",
+)
+
 search_options = together(
-    click.option("--fasta", required=True, metavar="DB", help="The proteins to search."),
+    click.option("--fasta", required=True, metavar="DB", help="Proteins or nucleotides to search."),
+    genetic_code_option,
     click.option(
         "--mode",
         type=click.Choice(["exact", "segment", "nongapped", "homology"], case_sensitive=False),
@@ -254,6 +262,7 @@ def search_request(options: Options) -> SearchRequest:
     """The request that `search_options` make."""
     return SearchRequest(
         fasta=options["fasta"],
+        genetic_code=options["genetic_code"],
         mode=options["mode"],
         tolerance=options["tolerance"],
         top=options["top_hits"],

@@ -40,6 +40,9 @@ _MARKS = (
     (r">> -?\d+ -?\d+\b", Format("PepNovo", "results")),
     (r"Lutefisk|Sequence +Rank +Pr\(c\)", Format("Lutefisk", "results")),
     (r"(?:# +)?Rank/Sp\b", Format("Sequest out", "results")),
+    (r"LOCUS {2,}\S.* (?i:bp|aa)\b", Format("GenBank", "proteins")),
+    (r"ID   \S.* \d+ AA\.", Format("UniProt", "proteins")),
+    (r"ID   \S.* \d+ BP\.", Format("EMBL", "proteins")),
     (r"# ?PEFF\b", Format("PEFF", "proteins")),
     (r">", Format("FASTA", "proteins")),
 )

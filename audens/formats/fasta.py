@@ -66,9 +66,8 @@ def _entry(parts: list[str]) -> tuple[str, str]:
 
 def read(source: Source, warn: Warn = ignore) -> Iterator[Protein]:
     """Every entry, even one without a sequence. A stop stays, so positions are the file's own."""
-    _refuse_nucleotides(source.head)
     is_alignment = _is_alignment(_first_sequences(source.head))
-    names, sequence = _UniqueNames(), ""
+    names, sequence = UniqueNames(), ""
     dotted = {"an alignment gap": 0, "a stop": 0}
     for header, body in entries(source, warn):
         sequence = body.replace("\n", "")
@@ -92,7 +91,7 @@ def read(source: Source, warn: Warn = ignore) -> Iterator[Protein]:
         warn(names.warning())
 
 
-class _UniqueNames:
+class UniqueNames:
     """A hit names its protein, so a second `P1` becomes `P1~2`."""
 
     def __init__(self) -> None:
@@ -129,10 +128,9 @@ def _first_sequences(head: str) -> str:
     return re.sub(r"^[ \t]*[>;#].*", "", head[start : start + 100_000], flags=re.M)
 
 
-def _refuse_nucleotides(head: str) -> None:
+def holds_nucleotides(head: str) -> bool:
+    """Whether nearly all the first letters are bases."""
     letters = _first_sequences(head).translate(_WITHOUT_SPACING).upper()
     nucleotides = sum(map(letters.count, "ACGTUN"))
-    if len(letters) >= _FEWEST_LETTERS_TO_JUDGE and nucleotides >= _NUCLEOTIDE_SHARE * len(letters):
-        raise AudensError(
-            "holds DNA or RNA (nucleotide) sequences, not proteins; translate it first"
-        )
+    is_enough = len(letters) >= _FEWEST_LETTERS_TO_JUDGE
+    return is_enough and nucleotides >= _NUCLEOTIDE_SHARE * len(letters)

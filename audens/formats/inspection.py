@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from audens.formats import fasta
+from audens.formats import databases
 from audens.formats.detection import Format, detect
 from audens.formats.matches import read_matches
 from audens.formats.readers import read_entries
@@ -20,7 +20,7 @@ from audens.formats.spectra.containers import find_container
 class Inspection:
     """Plain values: `dataclasses.asdict` gives JSON."""
 
-    kind: str  # spectra, calls, identifications or proteins
+    kind: str  # spectra, calls, identifications, proteins or nucleotides
     format: str
     count: int
     first: dict[str, Any]
@@ -38,10 +38,13 @@ def inspect_file(path: Path | str, columns: Mapping[str, str] | None = None) -> 
         found = detect(source)
         if found.holds == "proteins":
             warnings: list[str] = []
-            proteins = fasta.read(source, warnings.append)
+            proteins = databases.sequences(source, found.name, warnings.append)
             first = next(proteins)
             lengths = [len(first.sequence), *(len(protein.sequence) for protein in proteins)]
             shown = {"name": first.name, "length": lengths[0]}
+            if databases.holds_nucleotides(source, found.name):
+                bases = {"bases": sum(lengths)}
+                return Inspection("nucleotides", found.name, len(lengths), shown, bases)
             details = {"residues": sum(lengths)}
             return Inspection("proteins", found.name, len(lengths), shown, details, tuple(warnings))
     return _spectra(path, found) if found.holds == "spectra" else _results(path, None)

@@ -13,15 +13,17 @@ from audens.chemistry.peptide import Peptide
 from audens.chemistry.protein import Protein
 from audens.chemistry.tags import Tag
 from audens.errors import AudensError, FileError
-from audens.formats import fasta, tagfile
+from audens.formats import databases, fasta, tagfile
 from audens.formats.detection import TABLE, Format, detect
 from audens.formats.source import Source, Warn, files_in, ignore, open_source
 from audens.formats.spectra import dta, mgf, ms2, msp, mzml, mzxml
 from audens.formats.spectra.acquisition import with_dia_marked
 from audens.formats.spectra.containers import find_container
 from audens.formats.spectra.entry import Entry
+from audens.formats.translation import STANDARD_CODE
 from audens.spectra.spectrum import Spectrum
 
+_DATABASE_FORMATS = "FASTA or PEFF, where each entry begins with a > line, or GenBank or UniProt"
 SPECTRUM_READERS: dict[str, Callable[[Source], Iterator[Entry]]] = {
     "MGF": mgf.read,
     "mzML": mzml.read,
@@ -66,11 +68,23 @@ def _label(entry: Entry) -> Peptide | None:
     return form_weighing(peptide, masses_da) or peptide
 
 
-def read_proteins(path: Path | str, warn: Warn = ignore) -> Iterator[Protein]:
-    """The entries of a FASTA or PEFF file that have a sequence."""
+def read_proteins(
+    path: Path | str, warn: fasta.Warn = fasta.ignore, *, genetic_code: int = STANDARD_CODE
+) -> Iterator[Protein]:
+    """The entries of a FASTA, PEFF, GenBank, EMBL or UniProt file that have a sequence.
+
+    Nucleotides are translated in six frames, and each open reading frame is an entry.
+    """
     with open_source(path) as source:
-        _expect(source, "proteins", "FASTA or PEFF, where each entry begins with a > line")
-        yield from (protein for protein in fasta.read(source, warn) if protein.sequence)
+        name = _expect(source, "proteins", _DATABASE_FORMATS).name
+        yield from databases.proteins(source, name, genetic_code, warn)
+
+
+def holds_nucleotides(path: Path | str) -> bool:
+    """Whether `read_proteins` translates this file."""
+    with open_source(path) as source:
+        name = _expect(source, "proteins", _DATABASE_FORMATS).name
+        return databases.holds_nucleotides(source, name)
 
 
 def read_tags(path: Path | str) -> Iterator[tuple[str, Tag]]:

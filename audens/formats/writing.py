@@ -29,7 +29,8 @@ def cell(value: object) -> str:
     if isinstance(value, str):
         if value[:1].isalnum() and value.isprintable():  # nearly all, and quick to tell
             return value
-        return value if _NUMBER.fullmatch(value) else one_line(guarded(value))
+        is_harmless = value in ("+", "-") or _NUMBER.fullmatch(value)  # a strand is no formula
+        return value if is_harmless else one_line(guarded(value))
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.10g}"
     if type(value) is int:

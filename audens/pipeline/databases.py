@@ -13,9 +13,11 @@ from audens.chemistry.protein import Protein
 from audens.errors import AudensError, FileError
 from audens.folders import cache_folder, data_folder
 from audens.formats.source import Warn, ignore
+from audens.formats.translation import SHORTEST_FRAME, STANDARD_CODE, describe_code
 from audens.pipeline.checksums import checksum
 from audens.pipeline.job import Job
 from audens.pipeline.requests import SearchRequest
+from audens.store.analyses import digest
 from audens.store.connection import Store
 from audens.store.databases import MISREAD, get_database, register_database, set_aside_if_misread
 from audens.store.models import ProteinDatabase
@@ -28,11 +30,17 @@ class IndexSource:
 
     sha256: str
     path: Path
+    genetic_code: int = 0  # for nucleotides, whose `sha256` covers it too
 
     @classmethod
-    def of(cls, path: Path) -> IndexSource:
+    def of(cls, path: Path, genetic_code: int = STANDARD_CODE) -> IndexSource:
         """The source for a FASTA file as it is now."""
-        return cls(checksum(path), path.absolute())
+        sha256 = checksum(path)
+        if genetic_code != STANDARD_CODE:
+            describe_code(genetic_code)  # raises if there is none such
+        if not _holds_nucleotides(path, sha256):
+            return cls(sha256, path.absolute())
+        return cls(digest(sha256, genetic_code, SHORTEST_FRAME), path.absolute(), genetic_code)
 
     def open(self, progress: Progress | None = None, warn: Warn = ignore) -> ProteinIndex:
         """The cached index, built first if need be; only then is the file read, and warned of."""
@@ -41,24 +49,41 @@ class IndexSource:
     def _proteins(self, warn: Warn) -> Iterator[Protein]:
         from audens.formats.readers import read_proteins  # most searches find their index built
 
-        if not self.path.exists() or checksum(self.path) != self.sha256:
+        genetic_code = self.genetic_code or STANDARD_CODE
+        if not self.path.exists() or self.of(self.path, genetic_code).sha256 != self.sha256:
             raise FileError(
                 self.path,
                 "has moved or changed, and its index is not in the cache; "
                 "run `audens index` on a copy of it",
             )
-        return read_proteins(self.path, warn)
+        return read_proteins(self.path, warn, genetic_code=genetic_code)
+
+
+def _holds_nucleotides(path: Path, sha256: str) -> bool:
+    """Only proteins are indexed under their bare checksum, so most searches need no reader."""
+    if any(cache_folder().glob(f"{sha256}.index")):
+        return False
+    from audens.formats.readers import holds_nucleotides
+
+    return holds_nucleotides(path)
 
 
 def prepare_index(job: Job, request: SearchRequest) -> IndexSource:
     """Check and index the request's proteins. Nothing is stored yet."""
     if request.fasta is not None:
-        source = IndexSource.of(Path(request.fasta))
+        source = IndexSource.of(Path(request.fasta), request.genetic_code)
     elif known := request.database_id and get_database(job.store, request.database_id):
-        source = IndexSource(known.sha256.removesuffix(MISREAD), Path(known.path))
+        source = IndexSource(
+            known.sha256.removesuffix(MISREAD), Path(known.path), known.genetic_code
+        )
     else:
         raise AudensError("choose a protein database to search")
-    source.open(job.progress, lambda text: job.note(f"{source.path.name}: {text}."))
+    index = source.open(job.progress, lambda text: job.note(f"{source.path.name}: {text}."))
+    if source.genetic_code:
+        job.note(
+            f"{source.path.name} holds nucleotides: translated in six frames by "
+            f"{describe_code(source.genetic_code)}, into {len(index):,} open reading frames."
+        )
     return source
 
 
@@ -67,7 +92,12 @@ def register(job: Job, source: IndexSource) -> ProteinDatabase:
     index = source.open()
     set_aside_if_misread(job.store, source.sha256, index.protein)
     return register_database(
-        job.store, source.sha256, source.path.name, str(source.path), len(index)
+        job.store,
+        source.sha256,
+        source.path.name,
+        str(source.path),
+        len(index),
+        source.genetic_code,
     )
 
 

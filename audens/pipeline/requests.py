@@ -66,6 +66,20 @@ class SearchRequest:
     top: int = 5
     rescore: bool = True  # check the hits of a run against its peaks
     sequencing: str | None = None  # number or name; None is the newest
+    genetic_code: int = 1  # NCBI's number, if `fasta` holds nucleotides
+
+
+@dataclass(frozen=True)
+class AssemblyRequest:
+    """Which calls to assemble, on which templates. The other fields are as in a search."""
+
+    run_ids: list[int]
+    fasta: str | None = None
+    database_id: int | None = None
+    genetic_code: int = 1
+    sequencing: str | None = None
+    tolerance: str | None = None
+    most_templates: int = 12
 
 
 @dataclass(frozen=True)
@@ -100,6 +114,8 @@ class Workflow:
         spectra, results = list(map(_absolute, self.spectra)), list(map(_absolute, self.results))
         return replace(self, spectra=spectra, results=results, sequencing=sequencing, search=search)
 
+    assembly: AssemblyRequest | None = None
+
     def to_json(self) -> str:
         """For a job in another process."""
         return json.dumps(asdict(self), default=str)
@@ -114,6 +130,6 @@ class Workflow:
             "search": SearchRequest,
             "tags": TagFile,
         }
-        for name, part in parts.items():
+        for name, part in (parts | {"assembly": AssemblyRequest}).items():
             values[name] = values[name] and part(**values[name])
         return cls(**values)

@@ -8,6 +8,7 @@ from pathlib import Path
 from audens.compiling.side_by_side import WarmUp
 from audens.errors import AudensError
 from audens.pipeline import searching, sequencing, warm_ups
+from audens.pipeline.assembling import assemble_runs
 from audens.pipeline.call_search import search_run
 from audens.pipeline.checksums import checksum
 from audens.pipeline.comparing import compare_run
@@ -90,4 +91,6 @@ def run_workflow(job: Job, workflow: Workflow) -> Outcome:
     sides = finished_analyses(job.store, outcome.run_id, Kind.SEQUENCING, Kind.IDENTIFICATIONS)
     if workflow.compare and len(sides) > 1 and any(side.kind == Kind.SEQUENCING for side in sides):
         compare_run(job, outcome.run_id, chosen)
+    if workflow.assembly:
+        assemble_runs(job, workflow.assembly)
     return outcome

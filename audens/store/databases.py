@@ -16,14 +16,16 @@ MISREAD = "-as-read-by-0.1.0"  # ends the checksum of a database that was set as
 
 
 def register_database(
-    store: Store, sha256: str, name: str, path: str, protein_count: int
+    store: Store, sha256: str, name: str, path: str, protein_count: int, genetic_code: int = 0
 ) -> ProteinDatabase:
     """The database with this content, added if new; its path is the last one seen."""
     with store.write() as session:
         take_turns(session, sha256)
         database = session.scalar(select(ProteinDatabase).filter_by(sha256=sha256))
         if database is None:
-            database = ProteinDatabase(sha256=sha256, name=storable(name))
+            database = ProteinDatabase(
+                sha256=sha256, name=storable(name), genetic_code=genetic_code
+            )
             session.add(database)
         database.path, database.protein_count = storable(path), protein_count
     return database

@@ -13,6 +13,7 @@ from sqlalchemy import Column, Table, delete, func, select, update
 from audens.store import disks
 from audens.store.all_tables import metadata
 from audens.store.analyses import run_analyses
+from audens.store.assembly_models import AssemblySource
 from audens.store.connection import DiskFull, Store, StoreError
 from audens.store.models import Analysis, Job, Run, State
 from audens.store.sqlite_file import outside_transactions
@@ -54,6 +55,8 @@ def _delete_from_file(store: Store, run_id: int) -> None:
 
 def _delete_at_once(store: Store, run_id: int) -> None:
     with store.write(may_use_reserve=True) as session:
+        assemblies = select(AssemblySource.analysis_id).filter_by(run_id=run_id)
+        session.execute(delete(Analysis).where(Analysis.id.in_(assemblies)))
         session.execute(delete(Run).filter_by(id=run_id))
 
 

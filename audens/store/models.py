@@ -24,6 +24,7 @@ class Kind(StrEnum):
     SEARCH = "search"
     IDENTIFICATIONS = "identifications"
     COMPARISON = "comparison"
+    ASSEMBLY = "assembly"
 
 
 class State(StrEnum):
@@ -97,6 +98,8 @@ class ProteinDatabase(Base):
     name: Mapped[str]
     path: Mapped[str]
     protein_count: Mapped[int]
+    # By which nucleotides were translated; 0 for proteins. `sha256` then depends on it too.
+    genetic_code: Mapped[int] = mapped_column(server_default="0")
 
 
 class Job(Base):

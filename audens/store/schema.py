@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 # The newest revision in migrations/. Stated here so that opening a current database does not
 # import Alembic; a test holds the two together.
-REVISION = "0008"
+REVISION = "0009"
 _MIGRATION_LOCK = 0x41756430
 
 

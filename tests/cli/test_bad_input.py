@@ -12,7 +12,7 @@ from tests.lab import audens, make_lab
 @pytest.fixture(scope="module")
 def files(lab, tmp_path_factory):
     folder = tmp_path_factory.mktemp("bad")
-    (folder / "dna.fasta").write_text(">gene\n" + "ACGTTGCAGGCT" * 30 + "\n")
+    (folder / "dna.fasta").write_text(">gene\n" + "ACGTTGCAGGCT" * 30 + "\n>protein\nPEPTIDEK\n")
     (folder / "cut.mgf").write_text(lab.spectra.read_text()[:-40])
     (folder / "tags.txt").write_text("PEPTIDEK\nPEP(TIDE\n")
     (folder / "other").mkdir()
@@ -27,7 +27,7 @@ def files(lab, tmp_path_factory):
     [
         ("run {folder}/absent.mgf --fasta {fasta}", "absent.mgf: no such file"),
         ("run {other} --fasta {folder}/absent.fasta", "absent.fasta: no such file"),
-        ("run {other} --fasta {folder}/dna.fasta", "DNA"),
+        ("run {other} --fasta {folder}/dna.fasta", "no base"),
         ("run {other} --fasta {fasta} --tolerance wide", "'wide' is not a tolerance"),
         ("run {other} --fasta {fasta} --hits-out {folder}/no/hits.tsv", "there is no folder"),
         ("sequence {other} {folder}/cut.mgf", "cut.mgf, line"),
@@ -42,7 +42,7 @@ def files(lab, tmp_path_factory):
         ("sequence {other} --min-quality beauty=1", "unknown quality measure"),
         ("search PEP(TIDE --fasta {fasta}", "unclosed ( at character 4"),
         ("search --tags {folder}/tags.txt --fasta {fasta}", "tags.txt, line 2"),
-        ("search PEPTIDEK --fasta {folder}/dna.fasta", "DNA"),
+        ("search PEPTIDEK --fasta {folder}/dna.fasta", "no base"),
         ("search --run nameless --fasta {fasta}", "there is no run 'nameless'"),
         ("import {other} --run sample", "another run"),
         ("compare --run sample", "no finished identifications"),

@@ -78,7 +78,7 @@ def test_entries_that_span_chunks(file):
 @pytest.mark.parametrize(
     ("text", "problem"),
     [
-        (">gene with a long description\nATGGCGTACGTTAGCNNacgt\n", "DNA"),
+        (">gene with a long description\nATGGCGTACGTTANN\n", "no open reading frame"),
         ("", "is empty"),
         ("MKWVTFISLL\n", "begins with a > line"),
         ("\nMKWVTFISLL\n>P2\nMKWV\n", "line 2: this sequence has no header"),

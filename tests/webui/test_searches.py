@@ -61,9 +61,11 @@ def test_a_bad_search_is_refused_with_its_cause(client, stored, fields, cause):
     assert cause in html.fromstring(response.text).xpath("string(//*[@role='alert'])")
 
 
-def test_a_dna_fasta_is_refused_by_its_own_name_and_not_kept(store, connect, tmp_path, monkeypatch):
+def test_a_faulty_fasta_is_refused_by_its_own_name_and_not_kept(
+    store, connect, tmp_path, monkeypatch
+):
     monkeypatch.setenv("AUDENS_DATA", str(tmp_path / "data"))
-    fasta = (io.BytesIO(b">gene\n" + b"ACGT" * 100), "genes.fasta")
+    fasta = (io.BytesIO(b">gene\n" + b"ACGT" * 100 + b"PEPTIDE"), "genes.fasta")
     response = connect(store).send("/searches", tags="YLYELAR", fasta=fasta)
     assert response.status_code == 400
     assert "genes.fasta" in response.text and str(tmp_path) not in response.text
