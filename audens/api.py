@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,12 +18,15 @@ from audens.chemistry.tolerance import Tolerance
 from audens.crosscheck import comparison
 from audens.crosscheck.comparison import Comparison
 from audens.errors import AudensError as AudensError
+from audens.findings.assembly import assembler
+from audens.findings.assembly.chains import Chain as Chain
 from audens.findings.protein_groups import Evidence
 from audens.findings.protein_support import Support
 from audens.formats.matches import MatchFile, read_matches
 from audens.formats.readers import read_proteins as read_proteins
 from audens.formats.readers import read_spectra as read_spectra
-from audens.pipeline import exporting
+from audens.formats.translation import STANDARD_CODE, Bases, bases_of
+from audens.pipeline import assembling, exporting
 from audens.pipeline.databases import IndexSource
 from audens.pipeline.disputes import weigh_alone
 from audens.pipeline.job import Observer
@@ -36,6 +39,7 @@ from audens.pipeline.studying import sequence_all, settings_for_spectra
 from audens.pipeline.workers import Workers
 from audens.spectra.calls import Call, Sequenced
 from audens.spectra.spectrum import Spectrum
+from audens.store import assemblies
 from audens.store.connection import Store
 from audens.store.hits import HIT_KEYS
 from audens.store.listing import list_analyses, list_runs
@@ -112,6 +116,7 @@ class Hit:
     q_value: float | None  # None when a single tag was searched
     is_mutated: bool
     places: tuple[Place, ...]
+    bases: Bases | None = field(default=None, kw_only=True)  # in a database of nucleotides
     place_count: int = 0  # more than `places` lists, for a stretch that occurs very often
 
 
@@ -130,6 +135,10 @@ def _hit(found: records.Hit, q_value: float | None, index: ProteinIndex) -> Hit:
     )
 
 
+def _with_bases(hit: Hit) -> Hit:
+    return replace(hit, bases=bases_of(hit.protein, hit.start, hit.end))
+
+
 def search(
     tags: Iterable[str | Peptide | Sequenced],
     fasta: str | os.PathLike[str],
@@ -140,6 +149,7 @@ def search(
     fixed: Sequence[str] | None = None,
     variable: Sequence[str] | None = None,
     top: int = 5,
+    genetic_code: int = STANDARD_CODE,
     threads: int | None = None,
 ) -> list[list[Hit]]:
     """Find tags, or the answers of `sequence`, in a FASTA file: for each, its hits, best first."""
@@ -155,7 +165,7 @@ def search(
         warnings.warn(note, stacklevel=2)
     request = SearchRequest(mode=mode, tolerance=tolerance, top=top)
     settings = tag_settings(request, _chemistry(enzyme, fixed, variable), len(queries))
-    source = IndexSource.of(Path(fasta))
+    source = IndexSource.of(Path(fasta), genetic_code)
     index = source.open()
     found = search_in_memory(Workers(threads), queries, source, settings)
     targets, decoys = (
@@ -165,10 +175,11 @@ def search(
     support = Support(Evidence.of(hits[0]) for hits in targets if hits)
     targets = [[hits[at] for at in support.order([*map(Evidence.of, hits)])] for hits in targets]
     q_values = iter(compete(_keys(targets), _keys(decoys), len(queries))[0].tolist())
-    return [
+    answers = [
         [_hit(hit, next(q_values) if len(queries) > 1 else None, index) for hit in hits]
         for hits in targets
     ]
+    return [list(map(_with_bases, hits)) for hits in answers] if source.genetic_code else answers
 
 
 def _keys(found: list[list[records.Hit]]) -> np.ndarray:
@@ -188,10 +199,7 @@ def compare(
     tolerance: str = "0.02Da",
 ) -> Comparison:
     """Judge a de novo call against an identification; with the spectrum, let its peaks decide."""
-    if isinstance(call, Sequenced):
-        calls = call.calls
-    else:
-        calls = (Call(parse_peptide(str(call)), str(call), 0.0, 0),)
+    calls = call.calls if isinstance(call, Sequenced) else (_as_call(call),)
     other = parse_peptide(str(identification))
     within = Tolerance.parse(tolerance)
     compared = comparison.compare(calls, other, spectrum, within)
@@ -199,6 +207,36 @@ def compare(
     if not compared.difference or spectrum is None or spectrum.skip_reason:
         return compared
     return compared.with_support(weigh_alone(spectrum, calls[0].peptide, other, within))
+
+
+def assemble(
+    calls: Iterable[str | Peptide | Call | Sequenced],
+    fasta: str | os.PathLike[str],
+    *,
+    tolerance: str = "0.02Da",
+    max_templates: int = assembler.DEFAULT_TEMPLATES,
+    genetic_code: int = STANDARD_CODE,
+) -> list[Chain]:
+    """Build whole chains, best first, from peptides or the answers of `sequence`, and homologs."""
+    if isinstance(calls, str):
+        raise AudensError("calls must be a list")
+    firsts = {}
+    for position, each in enumerate(calls):
+        if not isinstance(each, Sequenced):
+            firsts[position] = each if isinstance(each, Call) else _as_call(each)
+        elif each.calls:
+            firsts[position] = each.calls[0]
+    chains = assembler.assemble(
+        calls=list(firsts.values()),
+        templates=assembling.templates_in(IndexSource.of(Path(fasta), genetic_code).open()),
+        tolerance_da=assembling.block_tolerance_da(Tolerance.parse(tolerance)),
+        most_templates=assembling.checked_templates(max_templates),
+    )
+    return [assembling.renumbered(chain, list(firsts)) for chain in chains]
+
+
+def _as_call(peptide: str | Peptide) -> Call:
+    return Call(parse_peptide(str(peptide)), str(peptide), score=0.0, charge=0)
 
 
 class Archive:
@@ -228,6 +266,13 @@ class Archive:
         wanted = None if analysis is None else str(analysis)
         chosen = exporting.choose(self._store, name, find_run(self._store, run).id, wanted)
         return exporting.table_of(self._store, exporting.Selection(name, chosen)).dicts()
+
+    def chains(self, run: str | int) -> list[Chain]:
+        """The chains of the newest assembly that a run has a part in, without their calls."""
+        found = assemblies.finished_assemblies(self._store, find_run(self._store, run).id)
+        if not found:
+            raise AudensError("this run has no finished assembly; run `audens assemble`")
+        return assemblies.load_chains(self._store, found[0].id)
 
     def close(self) -> None:
         """Close the connections."""
