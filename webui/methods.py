@@ -91,6 +91,11 @@ def _search(search: Analysis, sequencing: Analysis, database: ProteinDatabase) -
     )
     if any(settings[name] != sequencing.settings.get(name) for name in ("enzyme", "modifications")):
         yield f"The search assumed {_chemistry(search)}."
+    if has_variant_tables(search):
+        yield (
+            "A first pass learned the sample's proteins, its distance from the database and its "
+            "recurring mass shifts, under which a second pass weighed each spectrum's explanations."
+        )
     if settings.get("rescored_by"):
         yield "Hits were checked against the peaks of their spectra."
     levels = ["hits", "protein groups", *(["variants"] if has_variant_tables(search) else [])]

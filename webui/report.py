@@ -15,12 +15,13 @@ from audens.crosscheck.summary import CONFIDENT
 from audens.store.browse.counts import ACCEPTED_Q
 from audens.store.browse.filtering import Filters, SpectrumTable
 from audens.store.browse.groups import protein_groups
-from audens.store.browse.peptides import distinct_peptides, first_hit_headers
+from audens.store.browse.peptides import distinct_peptides
 from audens.store.browse.selection import Selection
 from audens.store.connection import Store
 from audens.store.models import Analysis, utc_now
 from audens.store.runs import run_files
-from audens.store.variants import load_variants
+from audens.store.site_tables import variant_lines
+from audens.store.variants import has_variant_tables
 from webui.charts import summary_plots
 from webui.methods import methods_paragraph
 from webui.plots.plot import Plot
@@ -29,7 +30,7 @@ from webui.plots.spectrum.view import View
 from webui.presentation import install_filters, spectrum_name
 from webui.result_tables import peptide_listing, protein_listing
 from webui.summary import shown_summary
-from webui.tables import COUNT, NAME, SIGNIFICANT, WHOLE, Column, Listing, Table, decimals
+from webui.tables import COUNT, NAME, Q_VALUE, WHOLE, Column, Listing, Table, decimals
 from webui.workbench import Choices, Workbench
 
 MAX_ROWS = 20_000  # of each table, which keeps the file small enough to mail
@@ -45,19 +46,20 @@ def _templates() -> Environment:
 
 
 def _variants(store: Store, search: Analysis) -> Table:
-    headers = first_hit_headers(store, search)
     columns = [
-        Column("protein", "Protein", NAME, value=lambda row: headers[row.protein].name),
+        Column("protein", "Protein", NAME),
         Column("position", "Position", WHOLE),
         Column("database", "Database"),
         Column("found", "Found"),
         Column("probability", "Probability", decimals(3)),
-        Column("q_value", "q-value", SIGNIFICANT),
+        Column("q_value", "q-value", Q_VALUE),
         Column("spectra_for", "Spectra for", COUNT),
         Column("spectra_against", "Against", COUNT),
+        Column("alternative", "Or else", help="What the peaks cannot rule out"),
     ]
     listing = Listing("variants", ("variant", "variants"), columns)
-    return listing.whole(load_variants(store, search.id, ACCEPTED_Q), shown=MAX_ROWS)
+    lines = variant_lines(store, search, ACCEPTED_Q) if has_variant_tables(search) else []
+    return listing.whole(lines, shown=MAX_ROWS)
 
 
 def _accepted(store: Store, search: Analysis) -> list[Table]:

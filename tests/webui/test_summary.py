@@ -148,6 +148,7 @@ def test_a_label_that_the_sequencing_was_not_told_of_is_warned_of(tmp_path, conn
 
 def test_each_warning_comes_only_with_its_cause(pair, monkeypatch):
     monkeypatch.setattr(diagnosis, "_ENOUGH", 4)
+    monkeypatch.setattr(diagnosis, "_FEW_CONFIDENT", 0.2)
     store = pair[0].store
 
     def warnings(settings=None, skipped=None, **changes):
@@ -164,5 +165,9 @@ def test_each_warning_comes_only_with_its_cause(pair, monkeypatch):
     assert "“trypsin” fits them better" in warnings({"enzyme": "glu-c"})
     assert "commonest reason: no peaks" in warnings(skipped={"no peaks": 5})
     assert "No hit passes" in warnings(counts=replace(counts, hits=0))
+    assert "0 of 9 spectra have a confident" in warnings(counts=replace(counts, confident_calls=0))
     assert "+23 ppm" in warnings(instrument=drifted)
     assert "Phospho on S" in warnings(modifications=[FoundModification("Phospho", "S", 79.966, 2)])
+    monkeypatch.setattr(diagnosis, "_ENOUGH", 3)
+    monkeypatch.setattr(diagnosis, "ACCEPTED_Q", 0)
+    assert "3 of 3 long, confident calls have no hit" in warnings()

@@ -18,6 +18,7 @@ _ENOUGH = 20  # calls or peptides, for a share of them to mean something
 _MANY_SKIPPED = 0.25
 _FEW_CONFIDENT = 0.01
 _MANY_UNMATCHED = 0.5
+_LONG = 9  # residues; a shorter call may match exactly and still not pass
 _COMMON_MODIFICATION = 0.05
 _LARGE_OFFSET_PPM = 10
 _SAME_MASS_DA = 0.01
@@ -82,13 +83,13 @@ def _few_hits(table: SpectrumTable, summary: Summary) -> Iterator[str]:
             "small for so low an error rate; the E-values still rank the hits."
         )
     elif summary.counts.hits:
-        is_confident = table.column("confidence") >= CONFIDENT
+        is_confident = (table.column("confidence") >= CONFIDENT) & (table.column("length") >= _LONG)
         confident = np.count_nonzero(is_confident)
         unmatched = np.count_nonzero(is_confident & ~(table.column("q_value") <= ACCEPTED_Q))
         if confident >= _ENOUGH and unmatched >= _MANY_UNMATCHED * confident:
             yield (
-                f"{unmatched:,} of {confident:,} confident calls have no hit at 1% FDR. The sample "
-                "may hold an organism that is far from all in the database."
+                f"{unmatched:,} of {confident:,} long, confident calls have no hit at 1% FDR. The "
+                "sample may hold an organism that is far from all in the database."
             )
 
 

@@ -18,6 +18,7 @@ from audens.store.browse.peptides import (
 from audens.store.browse.remembering import remembered
 from audens.store.connection import Store
 from audens.store.models import Analysis, Kind, Run
+from audens.store.site_tables import protein_names
 from audens.store.tables import Table
 from audens.store.variants import has_variant_tables, load_variants
 
@@ -100,9 +101,10 @@ def _proteins(store: Store, search: Analysis, max_q: float, names: set[str]) -> 
 
 
 def _variants(store: Store, search: Analysis, max_q: float) -> Iterator[Entry]:
-    headers = first_hit_headers(store, search)
-    for each in load_variants(store, search.id, max_q):
-        fields = (headers[each.protein].name, each.position, each.database, each.found)
+    variants = load_variants(store, search.id, max_q)
+    names = protein_names(store, search, {each.protein for each in variants})
+    for each in variants:
+        fields = (names[each.protein], each.position, each.database, each.found)
         yield fields, fields, Found(each.spectra_for, each.protein)
 
 
