@@ -10,7 +10,7 @@ import numpy as np
 from audens.denovo.learned.answers import Answers
 from audens.denovo.learned.batch import Batch, Hints, Lists, read_batch
 from audens.denovo.learned.inference import EFFORT
-from audens.denovo.learned.pooling import pool_groups
+from audens.denovo.learned.pooling import MOST_NEIGHBOURS, pool_groups
 from audens.denovo.learned.recombination import sites_of
 from audens.denovo.learned.replicates import find_groups
 from audens.denovo.learned.spelling import read_peptides
@@ -92,7 +92,7 @@ def answer_together(
     vocabulary = _vocabulary(settings, batch.accuracy)
     peptides = read_peptides([call.peptide for call in calls], vocabulary.alphabet)
     peptides.scores[:] = [call.confidence for call in calls]
-    hints = Hints.empty(len(spectra), max(sizes))
+    hints = Hints.empty(len(spectra), max(sizes) + MOST_NEIGHBOURS)
     is_coarse = batch.accuracy.tolerance_da > _ACCURATE_DA
     pool_groups(
         batch,

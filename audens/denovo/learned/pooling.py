@@ -1,4 +1,4 @@
-"""Choosing among the calls of a group of replicates, by all their spectra.
+"""Choosing among the calls of a group of replicates, and their crosses, by all their spectra.
 
 Each member ranks a call by its own score plus the others' log odds for it. Those count for less
 than its own, as replicates tend to lack the same peaks. They are bounded, so a spectrum that was
@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from audens.chemistry.masses import WATER
 from audens.compiling import inner_kernel, kernel, leaf_kernel
 from audens.denovo.learned.batch import Batch, Hints, peaks_of
+from audens.denovo.learned.equal_mass_swaps import add_variants
 from audens.denovo.learned.hypotheses import fits_hypothesis, list_hypotheses
 from audens.denovo.learned.proposals import as_candidates, copy_proposal, is_same, merged
-from audens.denovo.learned.recombination import Sites, are_isomers
+from audens.denovo.learned.recombination import Sites, add_crossovers, are_isomers
 from audens.denovo.learned.search import PEPTIDE_CHARGE, Proposals
 from audens.denovo.learned.vocabulary import Tables
 from audens.scoring.arrays import descending
@@ -27,6 +28,9 @@ from audens.scoring.ranking import score_candidates
 _WEIGHT = 0.8  # of a single other member
 _REDUNDANCY = 0.3  # each of n others weighs n to this power less
 _BOUND = 15.0
+_SURE = 0.8  # below this confidence of its leader, a group also ranks neighbours of its best call
+_CROSSOVERS, _VARIANTS = 4, 6
+MOST_NEIGHBOURS = _CROSSOVERS + _VARIANTS
 _MOST_CONCEDED = 10.0  # in its own log odds, however many others there are
 _LEAST_GAIN = 0.05  # in confidence, for which a member that keeps its call is read again
 
@@ -55,21 +59,50 @@ def pool_groups(
         first, stop = groups[group], groups[group + 1]
         own = Proposals(residues[first:stop], facts[first:stop], confidences[first:stop])
         distinct = merged(Proposals(residues[:0], facts[:0], confidences[:0]), own)
-        candidates = as_candidates(distinct, tables)
-        scores = np.zeros((stop - first, len(distinct.scores)))
-        for member in range(stop - first if len(distinct.scores) > 1 else 0):
-            peaks, charge = peaks_of(batch, first + member), charges[first + member]
-            for at in range(len(candidates.charges)):
-                candidates.charges[at] = charge
-            scored = score_candidates(peaks, candidates, intensity, ranking, tables.is_tryptic)
-            table = list_hypotheses(peaks, 1 << charge)
-            _keep_fitting(candidates, table, scored.scores, scores[member])
-        odds = _bounded_odds(distinct, sites, scores)
+        is_doubtful = confidences[first] < _SURE
+        for is_last in (not is_doubtful, True):
+            candidates = as_candidates(distinct, tables)
+            scores = np.zeros((stop - first, len(distinct.scores)))
+            residue_scores = np.zeros(len(candidates.classes))
+            for member in range(stop - first if is_doubtful or len(distinct.scores) > 1 else 0):
+                peaks, charge = peaks_of(batch, first + member), charges[first + member]
+                for at in range(len(candidates.charges)):
+                    candidates.charges[at] = charge
+                scored = score_candidates(peaks, candidates, intensity, ranking, tables.is_tryptic)
+                table = list_hypotheses(peaks, 1 << charge)
+                _keep_fitting(candidates, table, scored.scores, scores[member])
+                for row in range(len(residue_scores)):
+                    residue_scores[row] += scored.residue_scores[row] / (stop - first)
+            odds = _bounded_odds(distinct, sites, scores)
+            if is_last:
+                break
+            order = descending(_totals(odds))
+            _set_charge(distinct, charge)
+            distinct = add_crossovers(
+                distinct, candidates, residue_scores, order, table, _CROSSOVERS
+            )
+            distinct = add_variants(peaks, table, tables, distinct, order[0], _VARIANTS)
+            _set_charge(distinct, 0)
         for member in range(stop - first):
             spectrum = first + member
             _hint(distinct, own, scores, odds, member, independence, hints, spectrum)
             for row in range(hints.lists.starts[spectrum], hints.lists.starts[spectrum + 1]):
                 hints.lists.peptides.facts[row, PEPTIDE_CHARGE] = charges[spectrum]
+
+
+@leaf_kernel
+def _set_charge(peptides: Proposals, charge: int) -> None:
+    for row in range(len(peptides.facts)):
+        peptides.facts[row, PEPTIDE_CHARGE] = charge
+
+
+@inner_kernel
+def _totals(odds: NDArray[np.float64]) -> NDArray[np.float64]:
+    totals = np.zeros(odds.shape[1])
+    for member in range(len(odds)):
+        for row in range(len(totals)):
+            totals[row] += odds[member, row]
+    return totals
 
 
 @leaf_kernel

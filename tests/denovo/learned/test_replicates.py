@@ -61,6 +61,13 @@ def test_a_replicate_fills_a_gap(top):
     assert together[1].confidence >= alone[0].confidence > alone[1].confidence + 0.3
 
 
+def test_two_doubtful_replicates_fill_each_others_gaps():
+    spectra = [lacking({3, 4}), lacking({10, 11}, seed=1)]
+    alone = best_calls(spectra, options={"replicates": False})
+    assert PEPTIDE not in [str(call.peptide) for call in alone]
+    assert [str(call.peptide) for call in best_calls(spectra)] == [PEPTIDE] * 2
+
+
 def test_another_peptide_of_the_same_mass_keeps_its_sequence():
     other = "AVSEDTFYNQLGEK"
     spectra = [hcd(PEPTIDE, seed=seed) for seed in range(3)] + [hcd(other)]
