@@ -64,7 +64,8 @@ _BEAM = 12
 _KEPT = 10  # proposals for each stretch
 _REACH = 9.0  # nats behind the stretch's best
 _BEAM_REACH = 14.0
-_CONTENDERS, _CONTENTION_BITS = 4, 8.0
+_BITS_PER_NAT = 1 / math.log(2)
+_CONTENDERS, _CONTENTION_BITS = 8, 8.0
 _OUT_OF_REACH_BITS = 20.0  # a chance hit this far behind the best cannot catch up
 _AS_GOOD = 2.0  # nats
 _LEAST_EDITED_PRIOR = math.log(0.02)  # of an isotope error that is tried together with an edit
@@ -102,10 +103,11 @@ def propose(
     tails = np.zeros((_ENDS, MAX_LENGTH + 2 * FLANK + 1))
     best_bits = -np.inf
     for locus in loci:
-        best_bits = max(best_bits, -np.inf if np.isnan(locus.tag_score) else locus.tag_score)
+        if not np.isnan(locus.tag_score):
+            best_bits = max(best_bits, locus.tag_score + locus.log_weight * _BITS_PER_NAT)
     count = contenders = targets = 0
     for number in range(len(loci)):
-        bits = loci[number].tag_score
+        bits = loci[number].tag_score + loci[number].log_weight * _BITS_PER_NAT
         is_needed = not (targets or loci[number].is_decoy)  # every spectrum reports a target
         if bits < min(best_bits - _OUT_OF_REACH_BITS, notable_bits) and not is_needed:
             continue

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 
 from audens.denovo.engines import sequence_spectra
@@ -14,6 +14,7 @@ from audens.denovo.settings import SequencingSettings
 from audens.spectra.calls import Call
 from audens.spectra.spectrum import Spectrum
 from audens.tagsearch.search import evalue_of
+from audens.tagsearch.settings import SearchSettings
 from audens.verification.first_pass import CALLS_SEARCHED, find_loci, is_settled, loci_of, query_of
 from audens.verification.hits import Reporter, Verified
 from audens.verification.learning import Sighting, sightings_of
@@ -86,7 +87,13 @@ class SecondPass:
             for each in observations
         ]
         verdicts = self._weigh(observations)
-        again = self._sequenced_again(batch, observations, verdicts)
+        unexplained = {
+            number: observations[number]
+            for number, verdict in enumerate(verdicts)
+            if verdict is None or evalue_of(verdict.scores.max(), index) > _SURE_EVALUE
+        }
+        again = self._in_found_proteins(batch, unexplained)
+        again |= self._sequenced_again(batch, unexplained | again)
         for number, verdict in zip(again, self._weigh(list(again.values())), strict=True):
             verdicts[number] = verdict
         return verdicts
@@ -95,23 +102,33 @@ class SecondPass:
         examined = [self.verifier.examine(each) for each in observations]
         return weigh(examined, self.verifier.index, self.scorer)
 
-    def _sequenced_again(
-        self,
-        batch: Sequence[Called],
-        observations: Sequence[Observation],
-        verdicts: Sequence[Verdict | None],
+    def _in_found_proteins(
+        self, batch: Sequence[Called], unexplained: dict[int, Observation]
     ) -> dict[int, Observation]:
-        """The unexplained spectra, with what calls under the run's common modifications add."""
+        """With the loci that their calls have in the found proteins."""
+        found = self.verifier.found_proteins()
+        if not found:
+            return {}
+        given, again = self.verifier.settings, {}
+        by_settings: dict[SearchSettings, list[int]] = defaultdict(list)
+        for number, each in unexplained.items():
+            tolerance = each.instrument.fragment_tolerance if each.instrument else given.tolerance
+            by_settings[replace(given, tolerance=tolerance)].append(number)
+        for settings, numbers in by_settings.items():
+            queries = [query_of(batch[number].calls) for number in numbers]
+            loci = found.loci(queries, numbers, settings)
+            again |= {each: unexplained[each].with_loci(loci_of(loci, each)) for each in numbers}
+        return again
+
+    def _sequenced_again(
+        self, batch: Sequence[Called], unexplained: dict[int, Observation]
+    ) -> dict[int, Observation]:
+        """With what calls under the run's common modifications add."""
         index, settings = self.verifier.index, self.verifier.settings
         common = with_common_modifications(self.verifier.profile, settings.modifications)
         if not self.engine or common == settings.modifications:
             return {}
-        numbers = [
-            number
-            for number, verdict in enumerate(verdicts)
-            if observations[number].spectrum
-            and (verdict is None or evalue_of(verdict.scores.max(), index) > _SURE_EVALUE)
-        ]
+        numbers = [number for number, each in unexplained.items() if each.spectrum]
         engine = replace(self.engine, modifications=common, top=CALLS_SEARCHED)
         answers = sequence_spectra([batch[number].spectrum for number in numbers], engine)
         called = {n: each.calls for n, each in zip(numbers, answers, strict=True) if each.calls}
@@ -120,9 +137,7 @@ class SecondPass:
         loci["tag_rank"] = 1  # a hit is shown against the stored calls
         again = {}
         for number, calls in called.items():
-            first = observations[number]
-            again[number] = first._replace(
-                call=max(first.call, calls[0], key=lambda call: call.score),
-                loci=np.concatenate([loci_of(loci, number), first.loci], dtype=loci.dtype),
-            )
+            first = unexplained[number].with_loci(loci_of(loci, number))
+            best = max(first.call, calls[0], key=lambda call: call.score)
+            again[number] = first._replace(call=best)
         return again

@@ -24,6 +24,7 @@ from audens.tagsearch.settings import SearchSettings
 from audens.verification.digest import Digest, build_digest, common_shifts, search_digest
 from audens.verification.edits import EditTable
 from audens.verification.features import FIT_COLUMNS, Examined
+from audens.verification.found_proteins import FoundProteins, worth_indexing
 from audens.verification.fragments import Fragments, fragment_table
 from audens.verification.loci import ProteinPriors, weigh_loci
 from audens.verification.masses import allowed_masses
@@ -38,6 +39,7 @@ _DIGEST_BUDGET_DA = 6e6
 _MOST_RESIDUES_DIGESTED = 30_000_000
 _TYPICAL_PEPTIDE_DA = 1500.0
 _LEAST_TOLERANCE_DA = 0.005
+_LEAST_DIVERGENCE = 0.005
 
 
 class Observation(NamedTuple):
@@ -49,6 +51,11 @@ class Observation(NamedTuple):
     instrument: Instrument | None = None
     was_sure: bool = False  # whether it counted towards the protein priors
     tries_digest: bool = False
+
+    def with_loci(self, more: NDArray[Any]) -> Observation:
+        """All of them, the best tag hit first."""
+        loci = np.concatenate([self.loci, more], dtype=self.loci.dtype)
+        return self._replace(loci=loci[np.argsort(-loci["tag_score"], kind="stable")])
 
 
 @dataclass(eq=False)
@@ -70,6 +77,7 @@ class Verifier:
         self._networks = load_model(self.model)
         self._lock = threading.Lock()
         self._tables: dict[float, tuple[EditTable, NDArray[Any]]] = {}
+        self._found: FoundProteins | None = None
         self._digests: dict[bool, Digest] = {}
 
     def examine(self, observation: Observation) -> Examined:
@@ -116,6 +124,14 @@ class Verifier:
         if peaks and len(proposals):
             self._score(examined, peaks)
         return examined
+
+    def found_proteins(self) -> FoundProteins | None:
+        """None if the sample is too close to the database for mutated peptides to be worth it."""
+        with self._lock:
+            if self._found is None and self.profile.divergence >= _LEAST_DIVERGENCE:
+                numbers = worth_indexing(self.index, self.priors)
+                self._found = FoundProteins(self.index, numbers) if len(numbers) else None
+            return self._found
 
     def _table(self, accuracy_da: float) -> tuple[EditTable, NDArray[Any]]:
         with self._lock:

@@ -8,14 +8,17 @@ import numpy as np
 import pytest
 
 from audens.chemistry.modifications import Modifications
-from audens.chemistry.tags import parse_peptide
+from audens.chemistry.tags import parse_peptide, parse_tag
 from audens.scoring.peaks import prepare_peaks
 from audens.spectra.calls import Call
 from audens.spectra.instrument import INSTRUMENTS
 from audens.tagsearch.index.letters import RESIDUES
+from audens.tagsearch.records import Query
 from audens.tagsearch.settings import SearchSettings
 from audens.verification.digest import build_digest
 from audens.verification.edits import EditTable
+from audens.verification.first_pass import loci_of
+from audens.verification.found_proteins import FoundProteins, worth_indexing
 from audens.verification.fragments import cleavage_odds, fragment_table
 from audens.verification.loci import LOCUS, ProteinPriors
 from audens.verification.masses import allowed_masses
@@ -91,3 +94,15 @@ def test_a_found_protein_shares_its_prior_with_the_decoy_that_a_fasta_brings(ind
     assert priors.usual[1] > priors.less_one[1] > priors.usual[0]
     assert priors.usual[3:].tolist() == priors.usual[:3].tolist()
     assert priors.found.tolist() == [False, True, False] * 2
+
+
+def test_loci_in_the_found_proteins_are_those_of_the_whole_database(proteome):
+    priors = ProteinPriors.learned(proteome, [{0}, {0}, {700}, {1500}])
+    numbers = worth_indexing(proteome, priors)
+    assert numbers.tolist() == [0, 700, 1500]
+    stretch = proteome.protein(1500).sequence[100:114]
+    queries = [Query((parse_tag(each),)) for each in (stretch, stretch[::-1])]
+    loci = FoundProteins(proteome, numbers).loci(queries, [4, 9], SearchSettings())
+    for number, is_decoy in ((4, False), (9, True)):
+        best = loci_of(loci, number)[0]
+        assert (best["start"] - proteome.starts[1500], best["is_decoy"]) == (100, is_decoy)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -33,10 +33,8 @@ from audens.verification.posterior import Scorer, Verdict, shipped_scorer, weigh
 _CALIBRATED_EVALUES = (0.001, 0.003, 0.01, 0.03)
 _LEAST_STRETCH_PROBABILITY = 0.05
 
-Progress = Callable[[str, int, int | None], None]
 
-
-def all_trials(data: ReferenceData, sources: Sequence[Source], progress: Progress) -> list[Trial]:
+def all_trials(data: ReferenceData, sources: Sequence[Source]) -> list[Trial]:
     """In their own proteins, with variants planted there, in other species' and in none."""
     human, relatives = data.index("human"), data.index("relatives")
     truths = [sample.truth for source in sources for sample in source.samples]
@@ -65,8 +63,7 @@ def all_trials(data: ReferenceData, sources: Sequence[Source], progress: Progres
         for has_peaks in (False, True)
     }
     trials: list[Trial] = []
-    for done, (searched, index, true_starts) in enumerate(searches):
-        progress("Searching the training spectra", done, len(searches))
+    for searched, index, true_starts in searches:
         trials += run_trials(searched, index, true_starts, scorers)
     return trials
 
@@ -132,12 +129,12 @@ def _ship(values: dict[str, Any]) -> None:
     shipped_scorer.cache_clear()
 
 
-def fit_verification(data: ReferenceData, progress: Progress) -> None:
+def fit_verification(data: ReferenceData) -> None:
     """Fit and ship everything; the trials already use the chances of point mutations."""
     values: dict[str, Any] = {"point_mutations": point_mutation_chances().round(5).tolist()}
     _ship(weights.shipped_weights() | values)
     sources = list(called_sources(data, data.index("human")))
-    trials = all_trials(data, sources, progress)
+    trials = all_trials(data, sources)
     values["with_peaks"] = fit_scorer(trials, has_peaks=True)
     values["without_peaks"] = fit_scorer(trials, has_peaks=False)
     _ship(values)
