@@ -54,7 +54,6 @@ _RARE_LETTER_SHARE = 1e-3
 _UNKNOWN_LETTER_DA = 111.0
 # An unknown shift spreads over this many masses that the tolerance can tell apart.
 _DISTINCT_SHIFTS_ACCURATE, _DISTINCT_SHIFTS_NOMINAL = 1500, 300
-_ACCURATE_DA = 0.06
 _HEAVY_ISOTOPES = re.compile(r"13C|15N|18O|2H\(")  # a label is on every site or on none
 # Asparagine deamidates far faster before glycine; these factors keep its mean rate.
 _BEFORE_GLYCINE, _BEFORE_OTHERS = 8.0, 0.5
@@ -143,10 +142,10 @@ def _network_view(residue: Residue) -> tuple[float, int]:
 class EditTable:
     """The edits of one search under one profile."""
 
-    def __init__(self, profile: RunProfile, settings: SearchSettings, accuracy_da: float) -> None:
-        """`accuracy_da` is how well a peptide's mass is known: names need an accurate one."""
+    def __init__(self, profile: RunProfile, settings: SearchSettings, is_accurate: bool) -> None:
+        """Only a peptide whose mass `is_accurate` can have a rare modification named."""
         self.profile, self.settings = profile, settings
-        self._is_accurate = accuracy_da < _ACCURATE_DA
+        self._is_accurate = is_accurate
         self._variable = {
             each for rule in settings.modifications.variable for each in by_letter(rule)
         }

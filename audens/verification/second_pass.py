@@ -112,7 +112,9 @@ class SecondPass:
         given, again = self.verifier.settings, {}
         by_settings: dict[SearchSettings, list[int]] = defaultdict(list)
         for number, each in unexplained.items():
-            tolerance = each.instrument.fragment_tolerance if each.instrument else given.tolerance
+            tolerance = given.tolerance
+            if each.instrument and self.engine and self.engine.instrument.groups:
+                tolerance = each.instrument.fragment_tolerance
             by_settings[replace(given, tolerance=tolerance)].append(number)
         for settings, numbers in by_settings.items():
             queries = [query_of(batch[number].calls) for number in numbers]

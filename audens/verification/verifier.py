@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP, PROTON, mass_to_mz, neutral_mass
 from audens.scoring.candidates import Candidates, leaves_basic_terminus
-from audens.scoring.ions import MAIN_IONS
+from audens.scoring.ions import LOSS_IONS, MAIN_IONS
 from audens.scoring.model import load_model
 from audens.scoring.peaks import Peaks, fragment_tolerance_da, prepare_peaks
 from audens.scoring.ranking import score_candidates
@@ -40,6 +40,7 @@ _MOST_RESIDUES_DIGESTED = 30_000_000
 _TYPICAL_PEPTIDE_DA = 1500.0
 _LEAST_TOLERANCE_DA = 0.005
 _LEAST_DIVERGENCE = 0.005
+_ACCURATE_DA = 0.06
 
 
 class Observation(NamedTuple):
@@ -76,7 +77,7 @@ class Verifier:
         self._can_digest = self.settings.mode == "homology" and bool(enzyme.after or enzyme.before)
         self._networks = load_model(self.model)
         self._lock = threading.Lock()
-        self._tables: dict[float, tuple[EditTable, NDArray[Any]]] = {}
+        self._tables: dict[bool, tuple[EditTable, NDArray[Any]]] = {}
         self._found: FoundProteins | None = None
         self._digests: dict[bool, Digest] = {}
 
@@ -94,7 +95,7 @@ class Verifier:
             peaks, precursor_da = None, call_da
             tolerance_da = min(max(self.settings.tolerance_da, _LEAST_TOLERANCE_DA), 0.5)
             precursor_tolerance_da = accuracy_da = tolerance_da
-        table, shifts = self._table(accuracy_da)
+        table, shifts = self._table(is_accurate=accuracy_da < _ACCURATE_DA)
         fragments = fragment_table(call, peaks, tolerance_da)
         masses = allowed_masses(
             precursor_da, precursor_tolerance_da, call_da, tolerance_da, self.profile
@@ -133,12 +134,12 @@ class Verifier:
                 self._found = FoundProteins(self.index, numbers) if len(numbers) else None
             return self._found
 
-    def _table(self, accuracy_da: float) -> tuple[EditTable, NDArray[Any]]:
+    def _table(self, is_accurate: bool) -> tuple[EditTable, NDArray[Any]]:
         with self._lock:
-            if accuracy_da not in self._tables:
-                table = EditTable(self.profile, self.settings, accuracy_da)
-                self._tables[accuracy_da] = table, common_shifts(table)
-            return self._tables[accuracy_da]
+            if is_accurate not in self._tables:
+                table = EditTable(self.profile, self.settings, is_accurate)
+                self._tables[is_accurate] = table, common_shifts(table)
+            return self._tables[is_accurate]
 
     def _search_digest(
         self,
@@ -202,4 +203,6 @@ class Verifier:
             )
             examined.network_scores[members] = scored.scores
             examined.fit[members] = scored.peptide_inputs[:, FIT_COLUMNS]
-            examined.matched[rows] = scored.matched[:, :MAIN_IONS]
+            intact = scored.matched[:, :MAIN_IONS]
+            after_loss = scored.matched[:, LOSS_IONS : LOSS_IONS + MAIN_IONS]
+            examined.matched[rows] = np.where(intact >= 0, intact, after_loss)

@@ -28,7 +28,7 @@ from audens.verification.spelling import ladders_of, spell
 from tests.support import ladder
 
 PROFILE = RunProfile.before_run(Modifications())
-TABLE = EditTable(PROFILE, SearchSettings(), accuracy_da=0.02)
+TABLE = EditTable(PROFILE, SearchSettings(), is_accurate=True)
 
 
 def with_fixed(letters):

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.peptide import Peptide
+from audens.chemistry.tolerance import Tolerance
+from audens.spectra.instrument import INSTRUMENTS
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.settings import SearchSettings
 from audens.training.verification.samples import Sample, Source
@@ -72,7 +74,7 @@ def run_trials(
     """The sources as one run, with peaks and without; `scorers` serve to learn from it."""
     settings = [
         SearchSettings(
-            tolerance=source.engine.instrument.fragment_tolerance,
+            tolerance=INSTRUMENTS[source.engine.instrument.kind].fragment_tolerance,
             modifications=source.engine.modifications,
         )
         for source in sources
@@ -98,15 +100,12 @@ def run_trials(
     ]
 
     def second_passes(profile: RunProfile, has_peaks: bool) -> Iterator[SecondPass]:
-        verifiers: dict[
-            bool, Verifier
-        ] = {}  # two serve all files, as their tables take long to build
+        verifiers: dict[Tolerance, Verifier] = {}  # shared, as their tables take long to build
         for source, own in zip(sources, settings, strict=True):
-            is_accurate = own.tolerance_da < 0.1
-            if is_accurate not in verifiers:
-                verifiers[is_accurate] = Verifier(index, own, profile, first_pass.priors)
+            if own.tolerance not in verifiers:
+                verifiers[own.tolerance] = Verifier(index, own, profile, first_pass.priors)
             engine = source.engine if has_peaks else None
-            yield SecondPass(verifiers[is_accurate], engine, scorers[has_peaks])
+            yield SecondPass(verifiers[own.tolerance], engine, scorers[has_peaks])
 
     def survey(profile: RunProfile) -> Iterator[Sequence[Sighting]]:
         for second_pass, own in zip(second_passes(profile, True), called, strict=True):
