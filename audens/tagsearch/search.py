@@ -66,7 +66,8 @@ def generates_decoys(index: ProteinIndex) -> bool:
 
 def evalue_of(score: float, index: ProteinIndex) -> float:
     """How many stretches of random proteins, as many as the targets, would score this well."""
-    return max(2.0 ** min(chance_bits(index) - score, 1000), 1e-300)
+    evalue = 2.0 ** min(chance_bits(index) - score, 1000)
+    return min(max(evalue, 1e-300), max(index.residue_count, 1))  # at most one for each residue
 
 
 def chance_bits(index: ProteinIndex) -> float:

@@ -15,7 +15,6 @@ from audens.tagsearch.changes import NO_SITE, Change
 from audens.tagsearch.index.letters import CODE
 from audens.verification.differences import Mutation, Shift, mutations_of, shifts_of
 from audens.verification.edits import ANYWHERE, MODIFICATION, SUBSTITUTION
-from audens.verification.features import further_mutation_odds
 from audens.verification.posterior import Verdict
 from audens.verification.proposals import UNPLACED
 from audens.verification.spelling import Explanation
@@ -60,7 +59,6 @@ class ChosenPeptide:
                 seen[mutation.first] and seen[mutation.stop],
                 math.log(len(self.mutations)),
                 mutation.kind != "substitution",
-                further_mutation_odds(self._examined)[self._row],
                 math.log(self._examined.tolerance_da / 0.02),
                 1.0,
             ]

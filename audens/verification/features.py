@@ -62,7 +62,7 @@ class Features(NamedTuple):
     """A row for each proposal of some spectra."""
 
     columns: NDArray[np.float64]
-    stretch_columns: NDArray[np.float64]  # two of its tag's hit, and `further_mutation_odds`
+    stretch_columns: NDArray[np.float64]  # two of its tag's hit, and `_further_mutation_odds`
     log_prior: NDArray[np.float64]  # of the proposal and its protein
     most_log_odds: NDArray[np.float64]  # that even a perfect spectrum could add to the prior
     spectrum: NDArray[np.int64]
@@ -127,7 +127,7 @@ def features_of(spectra: Sequence[Examined]) -> Features:
     tag_bits = per_locus("tag_score")
     has_tag = ~np.isnan(tag_bits)
     tag_nats = np.where(has_tag, tag_bits, 0) * math.log(2)
-    further = np.concatenate([further_mutation_odds(each) for each in spectra])
+    further = np.concatenate([_further_mutation_odds(each) for each in spectra])
     spectrum = np.repeat(np.arange(len(spectra)), counts)
     is_lead = np.diff(spectrum * 2**16 + per_proposal("locus"), prepend=-1) != 0
     return Features(
@@ -140,7 +140,7 @@ def features_of(spectra: Sequence[Examined]) -> Features:
     )
 
 
-def further_mutation_odds(examined: Examined) -> NDArray[np.float64]:
+def _further_mutation_odds(examined: Examined) -> NDArray[np.float64]:
     """For each proposal: the log odds, in this run, of a peptide with one more mutation."""
     priors, proposals = examined.table.arrays.letters["log_mutations"], examined.proposals
     lengths = proposals["stop"] - proposals["first"]

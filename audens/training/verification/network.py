@@ -43,7 +43,7 @@ def starting_network(has_peaks: bool, further_inputs: int = 0) -> Network:
     )
     for name, weight in terms.items():
         output[_HIDDEN + COLUMNS[has_peaks].index(name)] = weight
-    output[-1] = 0, -3
+    output[-2:, 1] = 1, -3  # "something else" is mostly a further mutation
     hidden = np.random.default_rng(0).normal(0, 0.7 / math.sqrt(inputs), (inputs + 1, _HIDDEN))
     return Network(hidden, output)
 
@@ -126,8 +126,9 @@ def fit_network(trials: Sequence[Trial], has_peaks: bool) -> Network:
 def _regularise(network: Network, gradient: Network, has_peaks: bool) -> None:
     gradient.hidden[:-1] += 10 * _DECAY * network.hidden[:-1]
     gradient.output[:_HIDDEN] += _DECAY * network.output[:_HIDDEN]
-    # A proposal's prior already has the run's mutation rate, and a tag's score the training data's.
-    gradient.output[-4 if has_peaks else -2 : -1, 0] = 0
+    gradient.output[-2] = 0  # a run's own odds of a further mutation are taken as they are
+    if has_peaks:  # a tag's score has the mutation rate of the training data in it
+        gradient.output[-4:-2, 0] = 0
 
 
 def logistic(features: Matrix, is_right: NDArray[np.bool_]) -> NDArray[np.float64]:
