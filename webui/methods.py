@@ -83,9 +83,13 @@ def _search(search: Analysis, sequencing: Analysis, database: ProteinDatabase) -
     settings = search.settings
     is_same_version = search.program_version == sequencing.program_version
     program = "" if is_same_version else f" with Audens {search.program_version}"
+    size = counted(database.protein_count, "protein")
+    if database.genetic_code:
+        frames = counted(database.protein_count, "open reading frame")
+        size = f"{frames} in six frames, by genetic code {database.genetic_code}"
     yield (
         f"The calls were searched{program} in {database.name} "
-        f"({counted(database.protein_count, 'protein')}; SHA-256 {database.sha256[:12]}) in "
+        f"({size}; checksum {database.sha256[:12]}) in "
         f"{settings['mode']} mode, which allows {_MODES_ALLOW[settings['mode']]}, with a tolerance "
         f"of {_with_unit(settings['tolerance'])}."
     )

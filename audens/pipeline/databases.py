@@ -19,7 +19,13 @@ from audens.pipeline.job import Job
 from audens.pipeline.requests import SearchRequest
 from audens.store.analyses import digest
 from audens.store.connection import Store
-from audens.store.databases import MISREAD, get_database, register_database, set_aside_if_misread
+from audens.store.databases import (
+    MISREAD,
+    all_databases,
+    get_database,
+    register_database,
+    set_aside_if_misread,
+)
 from audens.store.models import ProteinDatabase
 from audens.tagsearch.index.proteins import Progress, ProteinIndex, open_index
 
@@ -122,5 +128,7 @@ def forget_database(store: Store, database: ProteinDatabase, use_count: int) -> 
     for index in cache_folder().glob(f"{database.sha256}*.index"):
         with suppress(OSError):  # Windows refuses while it is open
             index.unlink()
-    if is_uploaded(database):
-        shutil.rmtree(Path(database.path).parent, ignore_errors=True)
+    # One file of nucleotides is a database for each genetic code.
+    folder, in_use = Path(database.path).parent, all_databases(store)
+    if is_uploaded(database) and all(Path(each.path).parent != folder for each in in_use):
+        shutil.rmtree(folder, ignore_errors=True)
