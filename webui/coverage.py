@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
 from audens.store.browse.proteins import PlacedPeptide
+from audens.store.browse.variants import ProteinVariants, ShownVariant
+from audens.tagsearch.changes import NOTHING, Change
 from audens.tagsearch.records import MUTATION_KINDS
 from webui.alignments import bare
 
@@ -22,6 +24,7 @@ class Cell(NamedTuple):
 
     letter: str
     is_changed: bool = False
+    variant: ShownVariant | None = None
 
 
 class Piece(NamedTuple):
@@ -31,6 +34,12 @@ class Piece(NamedTuple):
     peptide: PlacedPeptide
     cells: list[Cell]
     is_first: bool
+
+    @property
+    def runs(self) -> list[Cell]:
+        """Neighbouring cells that are drawn alike, joined."""
+        alike = groupby(self.cells, lambda cell: (cell.is_changed, cell.variant))
+        return [Cell("".join([cell.letter for cell in run]), *look) for look, run in alike]
 
 
 class Block(NamedTuple):
@@ -73,6 +82,22 @@ def peptide_cells(peptide: PlacedPeptide) -> list[Cell]:
     return cells
 
 
+def variant_cells(
+    peptide: PlacedPeptide, changes: Mapping[int, Sequence[Change]], variants: ProteinVariants
+) -> list[Cell]:
+    """`peptide_cells`, each with its variant. `changes` are the first hits', by their position."""
+    if peptide.rank > 1 or peptide.position not in changes:
+        return peptide_cells(peptide)
+    cells = [Cell(letter) for letter in peptide.matched]
+    for change in (each for each in changes[peptide.position] if each.is_mutation):
+        variant, before = variants.of(change, peptide.start), max(change.residue - 1, 0)
+        if change.database != NOTHING:
+            cells[change.residue] = Cell(change.found, True, variant)
+        elif not cells[before].is_changed:
+            cells[before] = Cell(cells[before].letter, True, variant)
+    return cells
+
+
 def stretches(cells: Iterable[tuple[str, bool]]) -> list[tuple[str, bool]]:
     """Neighbouring letters with the same flag, joined."""
     return [
@@ -93,14 +118,18 @@ def _lanes(peptides: Sequence[PlacedPeptide]) -> list[list[PlacedPeptide]]:
     return [sorted(lane, key=lambda each: each.start) for lane in lanes]
 
 
-def lay_out(sequence: str, peptides: Sequence[PlacedPeptide]) -> Coverage:
+def lay_out(
+    sequence: str,
+    peptides: Sequence[PlacedPeptide],
+    cells_of: Callable[[PlacedPeptide], list[Cell]] = peptide_cells,
+) -> Coverage:
     """The coverage of a sequence by these peptides."""
     lanes = _lanes(peptides)
     pieces: dict[int, dict[int, list[Piece]]] = defaultdict(lambda: defaultdict(list))
     for number, lane in enumerate(lanes):
         previous_end = 0
         for peptide in lane:
-            cells, first = peptide_cells(peptide), peptide.start - 1
+            cells, first = cells_of(peptide), peptide.start - 1
             for start in range(first - first % BLOCK, peptide.end, BLOCK):
                 begin = max(start, first)
                 own = cells[begin - first : start + BLOCK - first]

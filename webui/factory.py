@@ -28,6 +28,7 @@ from webui.views import (
     databases,
     differences,
     jobs,
+    modifications,
     peptides,
     proteins,
     publishing,
@@ -36,6 +37,7 @@ from webui.views import (
     signin,
     spectra,
     spectrum_list,
+    variants,
 )
 
 MIN_SECRET_CHARACTERS = 32
@@ -47,6 +49,8 @@ _AREAS = (
     searches,
     proteins,
     peptides,
+    variants,
+    modifications,
     differences,
     comparisons,
     publishing,

@@ -10,7 +10,7 @@ from werkzeug.datastructures import MultiDict
 
 from audens.crosscheck.comparison import VERDICTS
 from audens.errors import AudensError
-from audens.store.browse.filtering import BOUNDED, SUBSETS, Filters
+from audens.store.browse.filtering import BOUNDED, SHIFT, SUBSETS, Filters
 from audens.store.browse.paging import Paging
 from audens.store.browse.selection import CHOOSABLE, Selection, select_analyses
 from audens.store.connection import storable
@@ -21,7 +21,7 @@ MAX_PER_PAGE = 1000
 _LARGEST_INTEGER = 999_999_999
 _LAST_PAGE = _LARGEST_INTEGER // MAX_PER_PAGE
 _OF_A_LIST = (
-    *("q", "show", "verdict", "file", "charge", "hit"),
+    *("q", "show", "verdict", "file", "charge", "hit", "modification"),
     *("sort", "per_page", "columns"),
     *("annotate", "scale", "tracks", "ions", "errors"),
 )
@@ -111,8 +111,8 @@ class Values:
         return {kind.value: number for kind in CHOOSABLE if (number := self.integer(kind, 1))}
 
     def filters(self) -> Filters:
-        """From `q`, `show`, `verdict`, `file`, `charge`, `hit`, `min_NAME` and `max_NAME`."""
-        minimum, maximum = self.bounds("min_", BOUNDED), self.bounds("max_", BOUNDED)
+        """From `q`, `show`, `verdict`, `file`, `charge`, `hit`, `modification` and the bounds."""
+        minimum, maximum = (self.bounds(side, (*BOUNDED, SHIFT)) for side in ("min_", "max_"))
         if (charge := self.integer("charge")) is not None:
             minimum["charge"] = maximum["charge"] = charge
         return Filters(
@@ -121,6 +121,7 @@ class Values:
             verdict=self.choice("verdict", VERDICTS),
             file_number=self.integer("file"),
             hit=self.text("hit"),
+            modification=self.text("modification"),
             minimum=minimum,
             maximum=maximum,
         )

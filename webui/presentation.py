@@ -39,6 +39,7 @@ FIGURE_NAMES = {
     "precursor_mz": "m/z",
     "retention_s": "retention, s",
     "mass_error_ppm": "mass error, ppm",
+    "shift_da": "shift, Da",
     "evalue": "E-value",
     "q_value": "q-value",
     "peak_count": "peaks",

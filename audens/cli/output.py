@@ -32,6 +32,7 @@ _FORMAT_OF_SUFFIX = {
     ".mgf": "mgf",
     ".fasta": "fasta",
     ".fa": "fasta",
+    ".peff": "peff",
 }
 
 

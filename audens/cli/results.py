@@ -25,6 +25,8 @@ _TABLES = (
     "comparison",
     "discoveries",
 )
+_FORMATS = ("tsv", "csv", "mztab", "mzid", "mgf", "fasta", "peff")
+_TABLE_OF_FORMAT = {"fasta": "hits", "peff": "proteins"}
 
 
 def _list(rows: list[dict[str, Any]], columns: tuple[str, ...], as_json: bool) -> None:
@@ -107,13 +109,13 @@ def delete(run: str, yes: bool) -> None:
 @click.option(
     "--table",
     type=click.Choice(_TABLES),
-    help="What to write.  [default: calls, or hits for FASTA]",
+    help="What to write.  [default: calls; hits for FASTA, proteins for PEFF]",
 )
 @click.option("--analysis", metavar="ID_OR_NAME", help="Whose table.  [default: the run's newest]")
 @click.option(
     "--format",
     "file_format",
-    type=click.Choice(["tsv", "csv", "mztab", "mzid", "mgf", "fasta"], case_sensitive=False),
+    type=click.Choice(_FORMATS, case_sensitive=False),
     help="[default: by the name of --out, else tsv]",
 )
 @click.option("--max-q", type=click.FloatRange(0, 1), help="Only rows up to this q-value.")
@@ -124,7 +126,7 @@ def delete(run: str, yes: bool) -> None:
 @out_option("--out", "The file to write.  [default: standard output]")
 @db_option
 def export(run: str | None, table: str | None, out: Path | None, **options: Any) -> None:
-    """Write stored results as TSV, CSV, mzTab, mzIdentML, annotated MGF or FASTA."""
+    """Write stored results as TSV, CSV, mzTab, mzIdentML, annotated MGF, FASTA or PEFF."""
     from audens.cli.output import format_of, writing
     from audens.cli.progress import open_store
     from audens.pipeline import exporting
@@ -132,7 +134,7 @@ def export(run: str | None, table: str | None, out: Path | None, **options: Any)
     from audens.store.tables import Limits
 
     store, file_format = open_store(), options["file_format"] or format_of(out)
-    table = table or ("hits" if file_format == "fasta" else "calls")
+    table = table or _TABLE_OF_FORMAT.get(file_format, "calls")
     run_id = find_run(store, run).id if run else None
     analysis = exporting.choose(store, table, run_id, options["analysis"])
     limits = Limits(given.min_quality(options), options["min_confidence"], options["max_q"])

@@ -1,4 +1,4 @@
-"""Stored results as tables, mzTab, mzIdentML, annotated MGF or FASTA."""
+"""Stored results as tables, mzTab, mzIdentML, annotated MGF, FASTA or PEFF."""
 
 from __future__ import annotations
 
@@ -79,7 +79,7 @@ def table_of(store: Store, selection: Selection, positions: bool = False) -> tab
         case "calls":
             query = tables.calls(analysis, limits)
         case "hits":
-            query = tables.hits(analysis, limits)
+            return site_tables.hits_table(store, analysis, limits, positions)
         case "peptides":
             from audens.store.browse.peptides import PeptideRow, distinct_peptides
 
@@ -101,14 +101,16 @@ def table_of(store: Store, selection: Selection, positions: bool = False) -> tab
 
 
 def export(store: Store, selection: Selection, file_format: str, handle: TextIO) -> None:
-    """Write the selection as tsv, csv, mztab, mzid, mgf or fasta."""
+    """Write the selection as tsv, csv, mztab, mzid, mgf, fasta or peff."""
     if file_format in ("tsv", "csv"):
         table = table_of(store, selection)
         write_table(handle, table.columns, table.rows, "," if file_format == "csv" else "\t")
-    elif selection.name not in _PEPTIDE_COLUMN and (selection.name, file_format) != (
-        "spectra",
-        "mgf",
-    ):
+    elif selection.name == "proteins" and file_format in ("fasta", "peff"):
+        from audens.pipeline.sample_export import write_sample_proteins
+
+        max_q = selection.limits.max_q_value
+        write_sample_proteins(store, selection.analysis, file_format, handle, max_q)
+    elif not _has_peptides_for(selection.name, file_format):
         raise AudensError(f"the {selection.name} table cannot be written as {file_format}")
     elif file_format == "fasta":
         write_fasta(handle, map(_as_protein, _firsts(store, selection)))
@@ -118,6 +120,12 @@ def export(store: Store, selection: Selection, file_format: str, handle: TextIO)
         write_mgf(handle, labelled_spectra(store, selection))
     else:
         _write_report(store, selection, file_format, handle)
+
+
+def _has_peptides_for(table: str, file_format: str) -> bool:
+    if table == "spectra":
+        return file_format == "mgf"
+    return table in _PEPTIDE_COLUMN and file_format != "peff"
 
 
 def _firsts(store: Store, selection: Selection) -> Iterator[dict[str, Any]]:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Iterator
+from typing import Any, NamedTuple
 
 from sqlalchemy import select
 
 from audens.errors import AudensError
+from audens.findings.change_notation import changes_text
+from audens.store import tables
 from audens.store.connection import Store
 from audens.store.models import Analysis, ProteinRow
+from audens.store.site_saving import load_changes
 from audens.store.variants import has_variant_tables, load_modifications, load_variants
 
 _NAMES_AT_A_TIME = 5000
@@ -101,3 +104,23 @@ def modification_lines(store: Store, search: Analysis) -> list[ModificationLine]
         ModificationLine(row.mass_da, row.name, row.site, row.spectra, row.peptides)
         for row in load_modifications(store, search.id)
     ]
+
+
+def hits_table(
+    store: Store, search: Analysis, limits: tables.Limits, positions: bool
+) -> tables.Table:
+    """`tables.hits`, and for a run the `changes` of each first hit; see `tables.streamed`."""
+    if search.run_id is None:
+        return tables.streamed(store, tables.hits(search, limits), positions)
+    hits = tables.streamed(store, tables.hits(search, limits), positions=True)
+    rank_at, start_at = hits.columns.index("rank"), hits.columns.index("start")
+
+    def rows() -> Iterator[list[Any]]:
+        changes = load_changes(store, search.id) if has_variant_tables(search) else {}
+        for *row, position in hits.rows:
+            own = changes.get(position, ()) if row[rank_at] == 1 else ()
+            row.append(changes_text(own, row[start_at]))
+            yield [*row, position] if positions else row
+
+    columns = [*hits.columns[:-1], "changes"]
+    return tables.Table([*columns, "position"] if positions else columns, rows())

@@ -5,7 +5,7 @@ import pytest
 ODD_VALUES = ("-1", "9" * 9, "9" * 30, "nan", "²", "é\0'\"%_\\[", "A" * 3000)
 RUN_PARAMETERS = (
     "page per_page q sort show verdict file charge min_evalue max_x search comparison "
-    "hit columns download"
+    "hit columns download modification min_shift_da"
 )
 SPECTRUM_PARAMETERS = "peptide mirror tolerance engine sort sequencing per_page"
 FIGURE_PARAMETERS = "zoom scale tracks ions errors width annotate against against_run against_scan"
@@ -22,6 +22,8 @@ def test_no_value_of_a_parameter_breaks_a_page(client, stored):
         f"{stored.url}/figures.zip": "format engine",
         f"/searches/{stored.search}/proteins": "q max_q_value page sort",
         f"/searches/{stored.search}/peptides": "q max_q_value show min_spectra download",
+        f"/searches/{stored.search}/variants/1": "spectrum sort",
+        f"/searches/{stored.search}/proteins.peff": "max_q_value",
         "/diff": "run",
         f"/searches/{stored.search}/proteins/0": "max_evalue",
         f"/comparisons/{stored.comparison}": "verdict",

@@ -23,6 +23,7 @@ def every_page(run):
         *(run.url + end for end in ("", "/edit", "/delete", "/jobs/new", "?sort=-loss_neighbours")),
         *(f"/searches/{run.search}/proteins{end}" for end in ("", "/0")),
         *(f"/searches/{run.search}/{end}" for end in ("peptides", "delete", "tags/0")),
+        *(f"/searches/{run.search}/{end}" for end in ("variants", "variants/1", "modifications")),
         *("/databases", f"/databases/{run.database}/delete", f"{run.url}/spectra"),
         f"{run.url}/spectra/0?against=1",
         *(f"/comparisons/{run.comparison}{end}" for end in ("", "?verdict=database_only")),
@@ -154,7 +155,8 @@ def test_a_protein_marks_its_substitution_and_leads_to_the_spectrum(client, stor
     tree = page(client, f"/searches/{stored.search}/proteins/0")
     (mark,) = tree.xpath("//div[@class='coverage']//a[@class='homologous']/mark")
     assert mark.text == "Y"
-    assert mark.getparent().get("href").startswith(f"{stored.url}/spectra/{MUTATED}?")
+    assert mark.getparent().get("href") == f"/searches/{stored.search}/variants/1"
+    assert mark.getparent().getprevious().get("href").startswith(f"{stored.url}/spectra/{MUTATED}?")
     assert "F108Y" in tree.get_element_by_id("peptides").text_content()
 
 

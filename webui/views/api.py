@@ -23,6 +23,7 @@ from audens.store.databases import all_databases
 from audens.store.models import Analysis, Kind
 from audens.version import __version__
 from webui import parameters
+from webui.changes import shown_changes
 from webui.presentation import progress_text
 from webui.site import site, store
 from webui.summary import shown_summary
@@ -96,7 +97,8 @@ def spectra(run_id: int) -> Response:
 
 @blueprint.get("/runs/<int:run_id>/spectra/<int:position>")
 def spectrum(run_id: int, position: int) -> Response:
-    details = Workbench(store(), parameters.selection(run_id), position).details
+    selection = parameters.selection(run_id)
+    details = Workbench(store(), selection, position).details
     relevance = details.sequenced.relevance
     return jsonify(
         spectrum=details.line,
@@ -106,6 +108,7 @@ def spectrum(run_id: int, position: int) -> Response:
         assignments=details.sequenced.assignments,
         calls=_calls(details.sequenced.calls),
         hits=details.hits,
+        changes=shown_changes(store(), selection.search, details),
         identifications=[_record(each, _IDENTIFICATION) for each in details.identifications],
         comparison=details.comparison and _record(details.comparison, _COMPARISON),
     )

@@ -19,6 +19,7 @@ from audens.store.databases import all_databases
 from webui import parameters
 from webui.annotation import IonColumn, ion_table
 from webui.answers import asked_file, attachment
+from webui.changes import shown_changes
 from webui.plots.plot import IMAGE_TYPES, Plot
 from webui.plots.spectrum.figure import spectrum_plot
 from webui.plots.spectrum.view import DEFAULT_WIDTH, ERROR_UNITS, IONS, TRACKS, WIDTHS, Figure, View
@@ -53,10 +54,21 @@ def _bench(run_id: int, position: int) -> Workbench:
     return Workbench(store(), parameters.selection(run_id), position)
 
 
-def _last_width() -> int:
+def last_width() -> int:
     """The page's script leaves it in a cookie, so that the next figure need not be drawn twice."""
     width = request.cookies.get("figure_width", DEFAULT_WIDTH, type=int)
     return width if width in WIDTHS else DEFAULT_WIDTH
+
+
+def figure_choices(view: View) -> dict[str, Any]:
+    """What spectra/figure.html needs for its form."""
+    return {
+        "view": view,
+        "tracks": TRACKS,
+        "ion_kinds": IONS,
+        "error_units": ERROR_UNITS,
+        "arguments": parameters.query_arguments(),
+    }
 
 
 def _asked_plot(bench: Workbench) -> Plot:
@@ -90,7 +102,7 @@ def _assignment_sheet(figure: Figure) -> Sheet:
 @blueprint.get("/<int:position>")
 def show(run_id: int, position: int) -> ResponseReturnValue:
     bench, values = _bench(run_id, position), parameters.query()
-    selection, view, error = bench.selection, View.of(values, _last_width()), None
+    selection, view, error = bench.selection, View.of(values, last_width()), None
     try:
         choices = bench.choices(values)
     except AudensError as refusal:  # shown next to the spectrum, so that it can be put right
@@ -108,10 +120,8 @@ def show(run_id: int, position: int) -> ResponseReturnValue:
         trial=choices.trial,
         figure=figure,
         plot=spectrum_plot(figure, view),
-        view=view,
-        tracks=TRACKS,
-        ion_kinds=IONS,
-        error_units=ERROR_UNITS,
+        **figure_choices(view),
+        changes=shown_changes(store(), selection.search, bench.details),
         ions=ions,
         notes=choices.peptide.notes if choices.peptide else (),
         runs=run_names(store()),
@@ -119,7 +129,6 @@ def show(run_id: int, position: int) -> ResponseReturnValue:
         mistake=error if isinstance(error, TagError) else None,
         place=_place_in_list(selection, position),
         listed=parameters.list_arguments(),
-        arguments=parameters.query_arguments(),
         settings=settings,
         fields=option_fields(settings) if settings else [],
         engines=ENGINES,

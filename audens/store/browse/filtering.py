@@ -16,6 +16,7 @@ from audens.store.browse.ordering import Ordering
 from audens.store.browse.overview import lines, numbers
 from audens.store.browse.peptides import peptide_hits, peptide_key
 from audens.store.browse.selection import Selection
+from audens.store.browse.shifts import labelled_shifts, search_shifts
 from audens.store.browse.text import mentions, peptide_letters
 from audens.store.connection import Store
 from audens.store.models import ProteinRow
@@ -31,6 +32,7 @@ _HOLDERS = {
     "verdict": "comparison",
 }
 BOUNDED = ("charge", *(name for name in _HOLDERS if name not in ("call", "protein", "verdict")))
+SHIFT = "shift_da"  # may be bounded too, but a spectrum can have several
 SORT_KEYS = ("position", "call", "protein", "verdict", *BOUNDED)
 SUBSETS = {
     "called": "with a call",
@@ -45,13 +47,14 @@ SUBSETS = {
 
 @dataclass(frozen=True)
 class Filters:
-    """Conditions that a spectrum must all meet. Bounds are inclusive, by a name in `BOUNDED`."""
+    """Conditions that a spectrum must all meet. Bounds are inclusive, by `SHIFT` or a `BOUNDED`."""
 
     text: str = ""
     subset: str | None = None
     verdict: str | None = None
     file_number: int | None = None
     hit: str = ""  # the best hit is this peptide, in this modified form
+    modification: str = ""  # the best hit has it; see `shifts.labelled_shifts`
     minimum: Mapping[str, float] = field(default_factory=dict)
     maximum: Mapping[str, float] = field(default_factory=dict)
 
@@ -119,13 +122,27 @@ class SpectrumTable:
                 mask[list(each.positions)] = True
         return mask
 
+    def _shifted(self, filters: Filters) -> Mask:
+        """One and the same modification of the best hit must meet all conditions."""
+        search = self.selection.search
+        if filters.modification:
+            shifts = labelled_shifts(self.store, search, filters.modification)
+        else:
+            shifts = search_shifts(self.store, search)
+        low_da, high_da = filters.minimum.get(SHIFT, -np.inf), filters.maximum.get(SHIFT, np.inf)
+        mask = np.zeros(self.count, np.bool_)
+        mask[shifts.between(low_da, high_da).position] = True
+        return mask
+
     def matching(self, filters: Filters) -> Mask:
         """For each spectrum, whether it passes."""
         mask = np.ones(self.count, np.bool_)
-        for name, bound in filters.minimum.items():
-            mask &= self.column(name) >= bound
-        for name, bound in filters.maximum.items():
-            mask &= self.column(name) <= bound
+        for name in filters.minimum.keys() - {SHIFT}:
+            mask &= self.column(name) >= filters.minimum[name]
+        for name in filters.maximum.keys() - {SHIFT}:
+            mask &= self.column(name) <= filters.maximum[name]
+        if filters.modification or SHIFT in {*filters.minimum, *filters.maximum}:
+            mask &= self._shifted(filters)
         if filters.subset:
             mask &= self._subset(filters.subset)
         if filters.verdict:

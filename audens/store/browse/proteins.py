@@ -45,6 +45,7 @@ class PlacedPeptide:
     position: int
     query_count: int
     alignment: tuple[Block, ...]
+    rank: int = 1  # of the hit, among those of its query
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def _placed_peptides(
     query = (
         select(HitPlace.start, func.length(HitRow.matched), HitRow.reconstructed)
         .add_columns(HitRow.is_mutated, HitRow.evalue, HitRow.q_value, HitRow.position)
-        .add_columns(HitRow.alignment)
+        .add_columns(HitRow.alignment, HitRow.rank)
         .join_from(HitPlace, HitRow, _SAME_HIT)
         .where(HitPlace.analysis_id == search.id, HitPlace.protein == protein.number, wanted)
     )
@@ -78,10 +79,10 @@ def _placed_peptides(
         rows_of[row[:3]].append(row)
     peptides = []
     for rows in list(rows_of.values())[:MAX_PEPTIDES]:
-        start, length, peptide, is_mutated, evalue, q_value, position, alignment = rows[0]
+        start, length, peptide, is_mutated, evalue, q_value, position, alignment, rank = rows[0]
         end = start + length - 1
         matched = protein.sequence[start - 1 : end]
-        figures = (evalue, q_value, position, len(rows), parse_alignment(alignment))
+        figures = (evalue, q_value, position, len(rows), parse_alignment(alignment), rank)
         peptides.append(PlacedPeptide(start, end, matched, peptide, bool(is_mutated), *figures))
     return sorted(peptides, key=lambda each: (each.start, -each.end, each.evalue))
 
