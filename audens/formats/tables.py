@@ -21,7 +21,8 @@ _FORMULA = re.compile(r"[' ]*[=+\-@\t\r]")
 
 def guarded(text: str) -> str:
     """Put an apostrophe before a text that a spreadsheet would take for a formula."""
-    return "'" + text if _FORMULA.match(text) else text
+    is_formula = _FORMULA.match(text) and text != "-"  # which stands for no residue
+    return "'" + text if is_formula else text
 
 
 def unguarded(cell: str) -> str:

@@ -30,6 +30,7 @@ def test_formulas_stay_text_while_numbers_and_peptides_stay_whole(delimiter):
         " @x": "' @x",
         "\t=x": "' =x",
         "-1.5": "-1.5",
+        "-": "-",
         -1.5e-7: "-1.5e-07",
         None: "",
         float("nan"): "",

@@ -37,7 +37,7 @@ def test_every_route_answers_strict_json(client, stored):
     for position in (0, SKIPPED):
         for rule in client.application.url_map.iter_rules():
             if rule.rule.startswith(API) and "GET" in rule.methods and "diff" not in rule.rule:
-                values = ids | {"job_id": 1, "number": 0, "position": position}
+                values = ids | {"job_id": 1, "number": 0, "rank": 1, "position": position}
                 url = rule.rule.replace("<int:", "{").replace(">", "}").format(**values)
                 response = client.get(url, query_string={"q": "VTEFAK"})
                 assert response.status_code == 200, url

@@ -188,7 +188,7 @@ def test_an_interrupted_run_opens(own_run, connect, done):
         )  # and no process holds its lock
     client = connect(own_run.store)
     for url in every_page(own_run):
-        page(client, url)
+        page(client, url, 400 if "/variants/" in url else 200)
     tree = page(client, own_run.url)
     assert "was interrupted" in tree.text_content()
     assert len(tree.xpath("//table[@id='spectra']/tbody/tr")) == done
