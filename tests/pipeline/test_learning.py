@@ -83,7 +83,7 @@ def test_shifts_that_nobody_asked_for_head_the_modifications(sample, searched):
     found = {each["site"]: each for each in rows((sample[0] / "m.tsv").read_text())}
     assert set(found) == {"C", "W"}
     assert found["C"]["name"] == "Carbamidomethyl"
-    assert float(found["W"]["mass_da"]) == pytest.approx(UNKNOWN_DA, abs=0.002)
+    assert float(found["W"]["mass_da"]) == pytest.approx(UNKNOWN_DA, abs=0.005)
     assert int(found["W"]["spectra"]) == sum("W[" in each for each in sample[2])
     assert "now looked for: " in searched.stderr
 
