@@ -1,4 +1,4 @@
-"""Fitting the cross-check's probabilities: `python -m audens.training.cross_check FOLDER`.
+"""Fitting the cross-check's probabilities.
 
 Training spectra whose peptides no network has seen go through the product's own sequencing and
 search. Each is then set against its label, and with equal weight against wrong identifications.
@@ -8,8 +8,6 @@ For some, the database itself holds a wrong peptide in place of the label, as it
 from __future__ import annotations
 
 import random
-import sys
-import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -198,8 +196,3 @@ def fit_sides(
         step = np.linalg.solve(hessian + _RIDGE * np.eye(fitted.size), gradient.ravel())
         fitted -= step.reshape(fitted.shape) / max(1.0, np.abs(step).max() / 2)
     return fitted
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        print(fit_cross_check(ReferenceData(Path(sys.argv[1]), Path(scratch))))
