@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -17,16 +19,18 @@ class ErrorRates:
 
     Hits with and without mutations are two classes, so that the many sure hits without cannot hide
     a worse rate among those with. Chance gives each query a hit as good with probability E at most,
-    which is what lets a small sample reach a low rate (see `ErrorCurve`).
+    which lets a small sample reach a low rate (see `ErrorCurve`); the decoys say how those hits
+    fall into the classes.
     """
 
     def __init__(self, evalues: ArrayLike, is_decoy: ArrayLike, is_mutated: ArrayLike) -> None:
         scores, decoys = -np.asarray(evalues, float), np.asarray(is_decoy, bool)
         mutated = np.asarray(is_mutated, bool)
-        self._curves = [
-            ErrorCurve(scores[members], decoys[members], by_chance=lambda s: -s * len(scores))
-            for members in (~mutated, mutated)
-        ]
+        self._curves = []
+        for members in (~mutated, mutated):
+            share = (np.sum(decoys & members) + 1) / (np.sum(decoys) + 1)
+            by_chance = partial(np.multiply, -share * len(scores))
+            self._curves.append(ErrorCurve(scores[members], decoys[members], by_chance=by_chance))
 
     def q_values(self, evalues: ArrayLike, is_mutated: ArrayLike) -> NDArray[np.float64]:
         """For any hits: a lower-ranked one gets what a best hit of its E-value and class would."""

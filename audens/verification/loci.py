@@ -30,7 +30,7 @@ LOCUS = np.dtype(
 )
 _PLACES_WEIGHED = 64
 # A found protein must not outweigh a mutation, or it would claim the peptides of its paralogs.
-_LARGEST_ODDS = 150.0
+_LARGEST_ODDS = 600.0
 _LEAST_UNSEEN_SHARE = 0.05
 
 
