@@ -6,6 +6,7 @@ The files are read directly: psims and pyteomics try to download them first, and
 from __future__ import annotations
 
 import gzip
+import html
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -34,21 +35,28 @@ def bundled_vocabulary(name: str) -> bytes:
 
 
 @cache
+def unimod_rows(table: str) -> list[dict[str, str]]:
+    """A table of Unimod, in a tenth of the time that an XML parser takes; its rows are flat."""
+    text = _bundled("unimod_tables.xml.gz").decode()
+    return [
+        {key: html.unescape(value) for key, value in re.findall(r'(\w+)="([^"]*)"', row)}
+        for row in re.findall(f"<{table}_row (.*)", text)
+    ]
+
+
+@cache
 def unimod_terms() -> dict[str, Term]:
     """By accession, name and interim name, in lower case."""
-    from xml.etree import ElementTree
-
-    root = ElementTree.fromstring(bundled_vocabulary("unimod_tables.xml.gz"))
     sites = defaultdict(set)
-    for row in root.iterfind(".//{*}specificity_row"):
-        sites[row.attrib["mod_key"]].add(row.attrib["one_letter"])
+    for row in unimod_rows("specificity"):
+        sites[row["mod_key"]].add(row["one_letter"])
     terms: dict[str, Term] = {}
-    for row in root.iterfind(".//{*}modifications_row"):
-        number, interim_name = row.attrib["record_id"], row.attrib["code_name"]
+    for row in unimod_rows("modifications"):
+        number, interim_name = row["record_id"], row["code_name"]
         term = Term(
             accession=f"UNIMOD:{number}",
             name=row.get("ex_code_name") or interim_name,
-            mass_da=float(row.attrib["mono_mass"]),
+            mass_da=float(row["mono_mass"]),
             sites=frozenset(sites[number]),
         )
         terms[term.accession.lower()] = terms[term.name.lower()] = term

@@ -111,9 +111,13 @@ def test_a_copy_is_whole_and_can_be_worked_on(lab, new_postgresql_database, tmp_
     audens("compare", "--run", "sample", "--db", source)
     audens("assemble", "--run", "sample", "--fasta", lab.fasta, "--db", source)
     audens("search", lab.peptides[0][::-1], "--fasta", lab.fasta, "--db", source)  # hits a decoy
+    homolog = tmp_path / "homolog.fasta"
+    homolog.write_text(lab.fasta.read_text().replace("F", "Y"))
+    audens("search", "--run", "sample", "--fasta", homolog, "--fixed", "Methyl@R", "--db", source)
     audens("db", "copy", server, "--db", source)
     audens("db", "copy", server, back)
-    assert [name for name, rows in contents(source).items() if not rows] == []
+    only_while_searching = ["first_pass_batches"]
+    assert [name for name, rows in contents(source).items() if not rows] == only_while_searching
     assert contents(source) == contents(server) == contents(back)
     assert "already holds" in audens("db", "copy", source, server, fails=True).stderr
     audens("run", lab.spectra, "--fasta", lab.fasta, "--name", "second", "--db", server)

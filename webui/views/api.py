@@ -38,7 +38,10 @@ _ANALYSIS = (
     "done total summary created_at finished_at"
 )
 _IDENTIFICATION = "rank peptide charge score q_value is_decoy proteins"
-_COMPARISON = "verdict call identification difference containing_rank supported deciding_peaks"
+_COMPARISON = (
+    "verdict call identification difference containing_rank supported deciding_peaks "
+    "call_probability identification_probability"
+)
 _SEARCH_FIELDS = ("tags", "database", "mode", "tolerance", "top", "enzyme", "fixed", "variable")
 
 
