@@ -37,7 +37,7 @@ def bundled_vocabulary(name: str) -> bytes:
 @cache
 def unimod_rows(table: str) -> list[dict[str, str]]:
     """A table of Unimod, in a tenth of the time that an XML parser takes; its rows are flat."""
-    text = _bundled("unimod_tables.xml.gz").decode()
+    text = bundled_vocabulary("unimod_tables.xml.gz").decode()
     return [
         {key: html.unescape(value) for key, value in re.findall(r'(\w+)="([^"]*)"', row)}
         for row in re.findall(f"<{table}_row (.*)", text)
