@@ -109,6 +109,7 @@ def test_a_copy_is_whole_and_can_be_worked_on(lab, new_postgresql_database, tmp_
     audens("run", lab.spectra, "--fasta", lab.fasta, "--db", source)
     audens("import", lab.identifications, "--run", "sample", "--db", source)
     audens("compare", "--run", "sample", "--db", source)
+    audens("import", lab.identifications, "--name", "without spectra", "--db", source)
     audens("assemble", "--run", "sample", "--fasta", lab.fasta, "--db", source)
     audens("search", lab.peptides[0][::-1], "--fasta", lab.fasta, "--db", source)  # hits a decoy
     homolog = tmp_path / "homolog.fasta"
