@@ -24,6 +24,7 @@ from webui.site import Site
 from webui.tabs import run_tabs, search_tabs
 from webui.views import (
     api,
+    assemblies,
     comparisons,
     databases,
     differences,
@@ -55,6 +56,7 @@ _AREAS = (
     comparisons,
     publishing,
     databases,
+    assemblies,
     jobs,
     signin,
     api,

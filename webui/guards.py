@@ -13,7 +13,7 @@ from flask_wtf.csrf import CSRFProtect
 from webui.site import site
 
 MAX_FORM_BYTES = 2**20
-_UPLOAD_ENDPOINTS = ("jobs.new_run", "jobs.extend_run", "searches.new")
+_UPLOAD_ENDPOINTS = ("jobs.new_run", "jobs.extend_run", "searches.new", "assemblies.new")
 _OPEN_ENDPOINTS = ("static", "signin.sign_in")
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 

@@ -33,6 +33,9 @@ _FORMAT_OF_SUFFIX = {
     ".fasta": "fasta",
     ".fa": "fasta",
     ".peff": "peff",
+    ".gff3": "gff3",
+    ".gff": "gff3",
+    ".bed": "bed",
 }
 
 

@@ -25,8 +25,8 @@ _TABLES = (
     "comparison",
     "discoveries",
 )
-_FORMATS = ("tsv", "csv", "mztab", "mzid", "mgf", "fasta", "peff")
-_TABLE_OF_FORMAT = {"fasta": "hits", "peff": "proteins"}
+_FORMATS = ("tsv", "csv", "mztab", "mzid", "mgf", "fasta", "peff", "gff3", "bed")
+_TABLE_OF_FORMAT = {"fasta": "hits", "peff": "proteins", "gff3": "hits", "bed": "hits"}
 
 
 def _list(rows: list[dict[str, Any]], columns: tuple[str, ...], as_json: bool) -> None:

@@ -1,4 +1,4 @@
-"""Stored results as tables, mzTab, mzIdentML, annotated MGF, FASTA or PEFF."""
+"""Stored results as tables, mzTab, mzIdentML, annotated MGF, FASTA, PEFF, GFF3 or BED."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_peptide
 from audens.errors import AudensError
 from audens.formats.writing import cell, write_fasta, write_mgf, write_table
+from audens.pipeline.genome_hits import TRACK_WRITERS, with_bases, write_track
 from audens.spectra.spectrum import Spectrum
 from audens.store import site_tables, tables
 from audens.store.analyses import choose_analysis, finished_analyses, get_analysis
@@ -79,7 +80,8 @@ def table_of(store: Store, selection: Selection, positions: bool = False) -> tab
         case "calls":
             query = tables.calls(analysis, limits)
         case "hits":
-            return site_tables.hits_table(store, analysis, limits, positions)
+            hits = site_tables.hits_table(store, analysis, limits, positions)
+            return with_bases(store, analysis, hits)
         case "peptides":
             from audens.store.browse.peptides import PeptideRow, distinct_peptides
 
@@ -101,10 +103,12 @@ def table_of(store: Store, selection: Selection, positions: bool = False) -> tab
 
 
 def export(store: Store, selection: Selection, file_format: str, handle: TextIO) -> None:
-    """Write the selection as tsv, csv, mztab, mzid, mgf, fasta or peff."""
+    """Write the selection as tsv, csv, mztab, mzid, mgf, fasta, peff, gff3 or bed."""
     if file_format in ("tsv", "csv"):
         table = table_of(store, selection)
         write_table(handle, table.columns, table.rows, "," if file_format == "csv" else "\t")
+    elif file_format in TRACK_WRITERS:
+        write_track(table_of(store, selection), file_format, handle)
     elif selection.name == "proteins" and file_format in ("fasta", "peff"):
         from audens.pipeline.sample_export import write_sample_proteins
 

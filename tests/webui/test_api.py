@@ -36,7 +36,8 @@ def test_every_route_answers_strict_json(client, stored):
     ids = {"run_id": stored.run, "search_id": stored.search, "comparison_id": stored.comparison}
     for position in (0, SKIPPED):
         for rule in client.application.url_map.iter_rules():
-            if rule.rule.startswith(API) and "GET" in rule.methods and "diff" not in rule.rule:
+            needs_more = "diff" in rule.rule or "assembly_id" in rule.arguments  # than one run has
+            if rule.rule.startswith(API) and "GET" in rule.methods and not needs_more:
                 values = ids | {"job_id": 1, "number": 0, "rank": 1, "position": position}
                 url = rule.rule.replace("<int:", "{").replace(">", "}").format(**values)
                 response = client.get(url, query_string={"q": "VTEFAK"})

@@ -29,6 +29,7 @@ from webui.site import site, store
 from webui.summary import shown_summary
 from webui.typed_tags import MAX_TAGS, listed_tags, run_search
 from webui.uploads import without_server_folders
+from webui.views.assemblies import start_from_json
 from webui.workbench import Workbench
 
 blueprint = Blueprint("api", __name__, url_prefix="/api/v1")
@@ -137,7 +138,9 @@ def find() -> Response:
 @blueprint.get("/databases")
 def databases() -> Response:
     known = all_databases(store())
-    return jsonify(items=[_record(each, "id name sha256 protein_count") for each in known])
+    return jsonify(
+        items=[_record(each, "id name sha256 protein_count genetic_code") for each in known]
+    )
 
 
 @blueprint.get("/searches")
@@ -199,6 +202,11 @@ def protein(search_id: int, number: int) -> Response:
 @blueprint.get("/comparisons/<int:comparison_id>")
 def comparison(comparison_id: int) -> Response:
     return jsonify(_record(require_analysis(store(), Kind.COMPARISON, comparison_id), _ANALYSIS))
+
+
+@blueprint.post("/assemblies")
+def new_assembly() -> ResponseReturnValue:
+    return start_from_json()
 
 
 @blueprint.get("/jobs/<int:job_id>")

@@ -18,6 +18,7 @@ from audens.pipeline.background import start_job
 from audens.pipeline.requests import MAX_TOP, SequencingRequest, Workflow
 from audens.pipeline.resuming import is_resumable, resume_job
 from audens.spectra.instrument import INSTRUMENTS
+from audens.store.assemblies import made_by
 from audens.store.browse.runs import job_analyses, require_job
 from audens.store.browse.selection import CHOOSABLE, Selection
 from audens.store.databases import all_databases
@@ -177,6 +178,7 @@ def show(job_id: int) -> str:
         shown={last.kind: last.id} if last else {},
         search=made.get(Kind.SEARCH),
         comparison=made.get(Kind.COMPARISON),
+        assembly=made_by(store(), job),
     )
 
 
