@@ -1,7 +1,8 @@
 """A large database for `browser_speed`, written straight into the tables.
 
 Each spectrum repeats one of a pool of made-up ones, so no engine has to run. The rows have the
-shape and size of real ones: 100 peaks, five calls, two hits, an identification for 40%.
+shape and size of real ones: 100 peaks, five calls, two hits, an identification for 40%, and
+the variants and modifications of `browser_sites`.
 """
 
 from __future__ import annotations
@@ -27,6 +28,7 @@ from audens.store.databases import register_database
 from audens.store.models import Analysis, Kind, RunFile, utc_now
 from audens.store.runs import ensure_run
 from audens.tagsearch.settings import SearchSettings
+from benchmarks.browser_sites import MUTATED_EVERY, add_sites
 
 PROTEINS = 5000
 TAGS = 500
@@ -118,6 +120,9 @@ class Filler:
         fill(models.HitRow, search, self._hits)
         fill(models.HitPlace, search, self._places)
         self._add_groups(search, sorted({each.protein for each in samples}))
+        add_sites(
+            self.store, search, [(each.protein, each.start, each.peptide) for each in samples]
+        )
         identified = analysis(Kind.IDENTIFICATIONS)
         fill(models.IdentificationRow, identified, self._identification)
         summary = summarise(Comparison("identical", "", "", at / 100) for at in range(100))
@@ -172,7 +177,7 @@ class Filler:
         evalue = 10 ** self.chance.uniform(-12, 1)
         for *place, text in self._places(at, each):
             scores = (30.0, evalue * place[0], min(evalue, 1), None, "", 0)
-            yield (*place, text, text, text, text, at % 10 == 0, 1, *scores)
+            yield (*place, text, text, text, text, at % MUTATED_EVERY == 0, 1, *scores)
 
     def _identification(self, at: int, each: Sample) -> Rows:
         if at % 5 < 2:

@@ -30,6 +30,7 @@ from audens.store.browse.runs import job_analyses, require_job
 from audens.store.connection import Store
 from audens.store.jobs import ACTIVE, request_cancel
 from benchmarks.browser_data import TAGS, Filler
+from benchmarks.browser_sites import MUTATED_EVERY
 from benchmarks.common import print_table
 
 _RUNS = 50
@@ -43,6 +44,8 @@ def _pages(ids: dict[str, int], size: int, peptide: str, chance: random.Random) 
     """One address of each kind, with new values each time where it takes any."""
     run, proteins = f"/runs/{ids['run']}", f"/searches/{ids['search']}/proteins"
     peptides = f"/searches/{ids['search']}/peptides"
+    variants = f"/searches/{ids['search']}/variants"
+    shifts = f"/searches/{ids['search']}/modifications"
     last, bound = -(-size // 50), f"{chance.uniform(0.2, 0.9):.3f}"
     spectrum = f"{run}/spectra/{chance.randrange(size)}"
     return {
@@ -66,6 +69,13 @@ def _pages(ids: dict[str, int], size: int, peptide: str, chance: random.Random) 
         "peptides": f"{peptides}?max_q_value=0.01&page={chance.randint(1, 5)}",
         "peptides, sorted and filtered": f"{peptides}?sort=-spectra&q={peptide[:3]}",
         "spectra of a peptide": f"{run}/spectra?hit={peptide}",
+        "variants": f"{variants}?page={chance.randint(1, -(-size // 1000))}",
+        "variants, sorted and filtered": f"{variants}?sort=-spectra_for&q=PROT{chance.randrange(50)}",
+        "variant": f"{variants}/{chance.randint(1, size // MUTATED_EVERY // 2)}?sort=position",
+        "modifications": shifts,
+        "modifications, zoomed": f"{shifts}?min_mass_da=0&max_mass_da={chance.randint(20, 90)}",
+        "spectra of a modification": f"{run}/spectra?modification=Oxidation@M&max_q_value=0.01",
+        "spectra of a mass shift": f"{run}/spectra?min_shift_da={bound}&max_shift_da=20",
         "two runs compared": f"/diff?run=1,{ids['run']}&show=shared",
         "five runs compared, proteins": f"/diff?run=1,2,3,4,{ids['run']}&table=proteins",
         "500 tags": f"/searches/{ids['tags']}?sort=evalue",

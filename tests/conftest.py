@@ -7,7 +7,7 @@ import uuid
 import pytest
 
 from audens.store.connection import Store
-from tests.lab import make_lab
+from tests.lab import audens, make_lab
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -59,3 +59,19 @@ def store(new_database):
 def lab(tmp_path_factory):
     """A small generated experiment."""
     return make_lab(tmp_path_factory.mktemp("lab"))
+
+
+@pytest.fixture
+def changed(new_database, tmp_path_factory):
+    """A stored run with known variants and modifications, on each engine in turn."""
+    from tests.changed_run import changed_run
+
+    return changed_run(new_database, tmp_path_factory)
+
+
+@pytest.fixture(scope="session")
+def demo_database(tmp_path_factory):
+    """The path of a database that holds the demo."""
+    path = tmp_path_factory.mktemp("demo") / "demo.sqlite"
+    audens("demo", "--no-serve", "--db", path)
+    return path

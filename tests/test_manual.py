@@ -8,7 +8,6 @@ import pytest
 
 import audens
 from audens.cli import cli
-from tests import lab
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -18,10 +17,9 @@ def page(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
 
 
-def test_the_python_examples(tmp_path, monkeypatch):
-    monkeypatch.setenv("AUDENS_DB", str(tmp_path / "demo.sqlite"))
+def test_the_python_examples(demo_database, monkeypatch):
+    monkeypatch.setenv("AUDENS_DB", str(demo_database))
     monkeypatch.chdir(ROOT / "fixtures" / "demo")
-    lab.audens("demo", "--no-serve")
     outcome = doctest.testfile(str(ROOT / "docs" / "python-api.md"), module_relative=False)
     assert outcome.attempted > 10
     assert not outcome.failed

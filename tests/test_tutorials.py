@@ -48,6 +48,11 @@ def test_browsing_runs(follow):
     claim = r"`(\w+)` is exact, and `(\w+)` is marked as mutated: human albumin has `(\w+)`"
     exact, mutated, human = re.search(claim, text).groups()
     assert (matched[exact], matched[mutated]) == (exact, human)
+    variants = page(client, f"/searches/{run['shown']['search']}/variants")
+    assert re.search(r"Open `(\w+)`: the peptide", text)[1] in texts(
+        variants, "//tr[not(@class)]/td"
+    )
+    assert mutated in Path("bovine.fasta").read_text("utf-8").replace("\n", "")
     assert run["counts"]["confident_calls"] < run["spectrum_count"] / 2
     assert [mutated in path.read_text("utf-8") for path in Path("figures").iterdir()] == [True] * 3
 

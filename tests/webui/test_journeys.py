@@ -255,7 +255,10 @@ def test_a_narrow_screen_neither_overflows_nor_piles_up_labels(visit, two_runs):
     assert page.locator(".scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
     page.set_viewport_size({"width": 380, "height": 800})
     paths = ["/", "/searches", "/runs/new", "/databases", "/diff?run=1,2", two_runs.url]
-    paths += [f"/searches/{two_runs.search}/{end}" for end in ("peptides", "proteins/0")]
+    paths += [
+        f"/searches/{two_runs.search}/{end}"
+        for end in ("peptides", "proteins/0", "variants", "modifications")
+    ]
     paths += [f"/comparisons/{two_runs.comparison}", f"{two_runs.url}/spectra"]
     paths += [f"{two_runs.url}/spectra/{CONFLICT}?mirror=compared"]
     for url in [urljoin(page.url, path) for path in paths]:
@@ -270,3 +273,24 @@ def test_a_narrow_screen_neither_overflows_nor_piles_up_labels(visit, two_runs):
             for at, size in (("x", "width"), ("y", "height"))
         ]
         assert min(overlaps) < 2
+
+
+def test_from_the_summary_to_a_variants_mirror_and_from_a_shift_to_its_spectra(visit, changed):
+    page = visit(changed.store, changed.url)
+    page.locator(".tile", has_text="variants").click()
+    page.get_by_role("link", name="F108Y").click()
+    expect(page.locator(".legend")).to_contain_text(re.compile(r"[1-9]\d* above, 0 below"))
+    page.keyboard.press("j")
+    expect(page.locator("tr.chosen")).to_contain_text("scan 102")
+    page.keyboard.press("j")
+    expect(page.locator(".legend")).to_contain_text(re.compile(r" 0 above, [1-9]\d* below"))
+    whole = page.locator(".plot").get_attribute("data-range")
+    page.keyboard.press("+")
+    expect(page.locator(".plot")).not_to_have_attribute("data-range", whole)
+    expect(page.locator(".legend")).to_contain_text(" 0 above")
+
+    page.get_by_role("link", name="Modifications").click()
+    page.locator("#plot-shifts svg a", has_text="Phospho").locator(".bar").click()
+    expect(page.locator("#spectra tbody tr")).to_have_count(2)
+    page.locator("#spectra").get_by_role("link", name="scan 106").click()
+    expect(page.locator("#changes")).to_contain_text("The T at position 71 has Phospho")
