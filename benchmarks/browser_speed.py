@@ -70,7 +70,7 @@ def _pages(ids: dict[str, int], size: int, peptide: str, chance: random.Random) 
         "peptides, sorted and filtered": f"{peptides}?sort=-spectra&q={peptide[:3]}",
         "spectra of a peptide": f"{run}/spectra?hit={peptide}",
         "variants": f"{variants}?page={chance.randint(1, -(-size // 1000))}",
-        "variants, sorted and filtered": f"{variants}?sort=-spectra_for&q=PROT{chance.randrange(50)}",
+        "variants, sorted and filtered": f"{variants}?sort=position&q=PROT{chance.randrange(50)}",
         "variant": f"{variants}/{chance.randint(1, size // MUTATED_EVERY // 2)}?sort=position",
         "modifications": shifts,
         "modifications, zoomed": f"{shifts}?min_mass_da=0&max_mass_da={chance.randint(20, 90)}",

@@ -17,11 +17,10 @@ from audens.store.browse.filtering import Filters, SpectrumTable
 from audens.store.browse.groups import protein_groups
 from audens.store.browse.peptides import distinct_peptides
 from audens.store.browse.selection import Selection
+from audens.store.browse.variants import search_variants
 from audens.store.connection import Store
 from audens.store.models import Analysis, utc_now
 from audens.store.runs import run_files
-from audens.store.site_tables import variant_lines
-from audens.store.variants import has_variant_tables
 from webui.charts import summary_plots
 from webui.methods import methods_paragraph
 from webui.plots.plot import Plot
@@ -29,8 +28,9 @@ from webui.plots.spectrum.figure import spectrum_plot
 from webui.plots.spectrum.view import View
 from webui.presentation import install_filters, spectrum_name
 from webui.result_tables import peptide_listing, protein_listing
+from webui.site_listings import variant_listing
 from webui.summary import shown_summary
-from webui.tables import COUNT, NAME, Q_VALUE, WHOLE, Column, Listing, Table, decimals
+from webui.tables import Table
 from webui.workbench import Choices, Workbench
 
 MAX_ROWS = 20_000  # of each table, which keeps the file small enough to mail
@@ -45,28 +45,12 @@ def _templates() -> Environment:
     return environment
 
 
-def _variants(store: Store, search: Analysis) -> Table:
-    columns = [
-        Column("protein", "Protein", NAME),
-        Column("position", "Position", WHOLE),
-        Column("database", "Database"),
-        Column("found", "Found"),
-        Column("probability", "Probability", decimals(3)),
-        Column("q_value", "q-value", Q_VALUE),
-        Column("spectra_for", "Spectra for", COUNT),
-        Column("spectra_against", "Against", COUNT),
-        Column("alternative", "Or else", help="What the peaks cannot rule out"),
-    ]
-    listing = Listing("variants", ("variant", "variants"), columns)
-    lines = variant_lines(store, search, ACCEPTED_Q) if has_variant_tables(search) else []
-    return listing.whole(lines, shown=MAX_ROWS)
-
-
 def _accepted(store: Store, search: Analysis) -> list[Table]:
     groups = [each for each in protein_groups(store, search) if (each.q_value or 0) <= ACCEPTED_Q]
     peptides = distinct_peptides(store, search, ACCEPTED_Q)
+    variants = [each for each in search_variants(store, search) if each.is_sure]
     tables = [
-        _variants(store, search),
+        variant_listing(search).whole(variants, shown=MAX_ROWS),
         protein_listing(search).whole(groups, shown=MAX_ROWS),
         peptide_listing(search).whole(peptides, shown=MAX_ROWS),
     ]

@@ -185,14 +185,3 @@ ORGANISMS = Listing(
         Column("mutated_peptides", "Mutated", COUNT, help="Peptides that differ from its proteins"),
     ],
 )
-
-MODIFICATIONS = Listing(
-    name="modifications",
-    noun=("modification", "modifications"),
-    columns=[
-        Column("name", "Modification", NAME),
-        Column("site", "Site", NAME),
-        Column("mass_da", "Da", decimals(4)),
-        Column("spectra", "Spectra", COUNT),
-    ],
-)

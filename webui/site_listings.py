@@ -24,7 +24,7 @@ from webui.tables import (
     COUNT,
     DESCRIPTION,
     NAME,
-    SIGNIFICANT,
+    Q_VALUE,
     WHOLE,
     Column,
     Listing,
@@ -113,7 +113,7 @@ def variant_listing(search: Analysis, listed: Mapping[str, str] | None = None) -
         Column("database"),
         Column("found"),
         Column("probability", "Probability", decimals(3)),
-        Column("q_value", "q-value", SIGNIFICANT),
+        Column("q_value", "q-value", Q_VALUE),
         Column("spectra_for", "Spectra for", COUNT, help="Spectra that have the variant"),
         Column("spectra_against", "Against", COUNT, help="Spectra that have the database's letter"),
         Column(

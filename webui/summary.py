@@ -8,10 +8,12 @@ from typing import Any
 
 from audens.store.browse.diagnosis import run_warnings
 from audens.store.browse.filtering import SpectrumTable
-from audens.store.browse.summary import Summary, run_summary, told_rules
+from audens.store.browse.summary import FoundModification, Summary, run_summary, told_rules
+from audens.store.models import Analysis
 from webui.plots.plot import Plot
 from webui.plots.retention import retention_plot
-from webui.result_tables import MODIFICATIONS, ORGANISMS, protein_listing
+from webui.result_tables import ORGANISMS, protein_listing
+from webui.site_listings import modification_listing
 from webui.tables import Table
 
 _PROTEIN_COLUMNS = ("protein", "description", "q_value", "peptide_count", "query_count", "coverage")
@@ -74,6 +76,14 @@ def _facts(table: SpectrumTable, found: Summary) -> dict[str, str]:
     return facts
 
 
+def _modifications(search: Analysis | None, found: Summary) -> Table | None:
+    if not (search and found.modifications):
+        return None
+    listing = modification_listing(search)
+    columns = [each for each in listing.columns if each.name in FoundModification._fields]
+    return replace(listing, columns=columns).whole(found.modifications, shown=6)
+
+
 def shown_summary(table: SpectrumTable, link: Callable[..., str] | None = None) -> ShownSummary:
     """`link` makes the URL of a filtered list of spectra."""
     found, proteins = run_summary(table.store, table.selection), None
@@ -87,8 +97,6 @@ def shown_summary(table: SpectrumTable, link: Callable[..., str] | None = None) 
         facts=_facts(table, found),
         proteins=proteins,
         organisms=ORGANISMS.whole(found.organisms, shown=6) if found.organisms else None,
-        modifications=MODIFICATIONS.whole(found.modifications, shown=6)
-        if found.modifications
-        else None,
+        modifications=_modifications(search, found),
         retention=retention_plot(table, link),
     )

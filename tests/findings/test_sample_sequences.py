@@ -16,8 +16,9 @@ def sequences(*variants):
 
 
 def test_indels_do_not_move_the_other_changes():
-    indels = variant(2, "A", "-"), variant(5, "-", "W"), variant(10, "-", "R")
-    assert sequences(variant(5, "E", "Q"), *indels, variant(8, "H", "Y")) == ["MCDWQFGYKR"]
+    indels = variant(2, "A", "-"), variant(5, "-", "W", seen=[1]), variant(10, "-", "R")
+    substitutions = variant(5, "E", "Q", seen=[1]), variant(8, "H", "Y")
+    assert sequences(*substitutions, *indels) == ["MCDWQFGYKR"]
     assert sequences() == [SEQUENCE]
 
 

@@ -280,6 +280,7 @@ def test_from_the_summary_to_a_variants_mirror_and_from_a_shift_to_its_spectra(v
     page.locator(".tile", has_text="variants").click()
     page.get_by_role("link", name="F108Y").click()
     expect(page.locator(".legend")).to_contain_text(re.compile(r"[1-9]\d* above, 0 below"))
+    page.wait_for_load_state()  # the keys need its script
     page.keyboard.press("j")
     expect(page.locator("tr.chosen")).to_contain_text("scan 102")
     page.keyboard.press("j")

@@ -113,11 +113,9 @@ def test_the_report_stands_alone(pair, connect, tmp_path):
         assert not tree.xpath("//script | //img | //link | //*[@href or @src or @onerror]")
         assert texts(tree, "//h1") == [RUN_NAME]
         assert texts(tree, "//*[@id='counts']//strong") == [*"946611"]
-        assert texts(tree, "//table[@id='variants']//td")[:4] == [
+        assert texts(tree, "//table[@id='variants']//td")[:2] == [
+            "F108Y",
             f"ALBU{MARKUP}"[:40] + "…",
-            "108",
-            "F",
-            "Y",
         ]
         assert len(tree.xpath("//table[@id='peptides']/tbody/tr")) == 6
         assert "in proteins.fasta (21 proteins;" in texts(tree, "//*[@id='methods']")[0]
