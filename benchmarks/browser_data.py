@@ -166,7 +166,7 @@ class Filler:
         residues = ",".join([f"{confidence:.3f}"] * len(text))
         for rank in range(1, 6):
             scores = (40 * confidence - rank, confidence / rank, residues, self.chance.gauss(0, 4))
-            yield (rank, text, text, text, 2, *scores, _USED_PEAKS)
+            yield (rank, text, text, text, 2, *scores, _USED_PEAKS, None)
             text = text[1:] + text[0]
 
     def _places(self, at: int, each: Sample) -> Rows:
