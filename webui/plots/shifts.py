@@ -17,7 +17,7 @@ from webui.presentation import counted
 _BINS = 100
 _NARROWEST_DA, _WIDEST_DA = 0.001, 1.0  # any wider, and a bar would join neighbouring shifts
 _LABELS = 10
-_LABEL_ROOM = 0.06  # of the axis
+_LABEL_ROOM = 0.06  # of either axis
 _NAMES_IN_TOOLTIP = 3
 _SERIES = (Key("with a name", BLUE), Key("with no name", AMBER))
 
@@ -48,11 +48,15 @@ def _bar(middle_da: float, width_da: float, own: Shifts, link: Callable[..., str
 
 
 def _labelled(bars: list[Bar], room_da: float) -> list[Bar]:
-    """The tallest get their mass, unless a taller one is too near."""
-    tallest = sorted(bars, key=lambda bar: -sum(bar.counts))
+    """The tallest get their mass, where that does not run into a taller one's."""
+    tallest = sorted(bars, key=lambda bar: -sum(bar.counts))[:_LABELS]
+    room_spectra = _LABEL_ROOM * sum(tallest[0].counts)
     chosen: list[Bar] = []
     for bar in tallest:
-        if len(chosen) < _LABELS and all(abs(bar.low - each.low) > room_da for each in chosen):
+        spectra = sum(bar.counts)
+        near = [each for each in chosen if abs(bar.low - each.low) <= room_da]
+        is_clear = all(sum(each.counts) - spectra > room_spectra for each in near)
+        if is_clear and (spectra > 1 or len(bars) <= _LABELS):
             chosen.append(bar)
     others = [bar for bar in bars if bar not in chosen]
     # Last, so that a click on a label is never caught by another bar.
