@@ -51,12 +51,12 @@ def ecoli(folder: Path) -> None:
                 for rows in (_accepted(hits), sure, firsts)
             ]
         )
-    (accepted, sure, _), (accepted_too, sure_too, firsts_too) = found
+    (accepted, by_evalue, _), (accepted_too, by_evalue_too, firsts_too) = found
     rows = [
         [name, len(wanted), len(wanted & firsts_too), len(wanted & again)]
         for name, wanted, again in (
             ("q <= 0.01", accepted, accepted_too),
-            ("E <= 0.01", sure, sure_too),
+            ("E <= 0.01", by_evalue, by_evalue_too),
         )
     ]
     print_table(

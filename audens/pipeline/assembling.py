@@ -73,7 +73,7 @@ def _tolerance(store: Store, sources: dict[Source, Analysis], asked: str | None)
 
 
 def _first_calls(job: Job, sources: dict[Source, Analysis]) -> dict[int, Call]:
-    calls = {}
+    calls: dict[int, Call] = {}
     for source, sequencing in sources.items():
         job.progress("Loading calls", len(calls))
         found = load_calls(job.store, sequencing.id, range(sequencing.total), top=1)

@@ -109,7 +109,8 @@ class SecondPass:
         found = self.verifier.found_proteins()
         if not found:
             return {}
-        given, again = self.verifier.settings, {}
+        given = self.verifier.settings
+        again: dict[int, Observation] = {}
         by_settings: dict[SearchSettings, list[int]] = defaultdict(list)
         for number, each in unexplained.items():
             tolerance = given.tolerance

@@ -20,7 +20,8 @@ def test_peaks_are_sorted_and_unreal_ones_dropped():
     [
         (9, math.nan, (), "no precursor m/z"),
         (0, 500, (), "no peaks"),
-        (9, 500, (-2,), "charge outside 1 to 6"),
+        (9, 500, (-2,), "negative ion mode"),
+        (9, 500, (7,), "charge outside 1 to 6"),
         (9, 5000, (2,), "precursor above 8000 Da"),
         (9, 500, (2, -4), None),
     ],

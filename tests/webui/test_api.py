@@ -72,7 +72,7 @@ def test_proteins(client, stored):
 
 def test_the_paths_of_databases_are_not_published(client):
     (database,) = client.get(f"{API}/databases").json["items"]
-    assert set(database) == {"id", "name", "sha256", "protein_count"}
+    assert set(database) == {"id", "name", "sha256", "protein_count", "genetic_code"}
 
 
 def test_tag_search(own_run, connect):

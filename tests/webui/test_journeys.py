@@ -77,6 +77,7 @@ def test_find_an_old_run_and_judge_a_spectrum(visit, stored):
     page.get_by_role("link", name="Confidence", exact=True).click()
     page.get_by_role("link", name="scan 106").click()
     expect(page.locator(".drawing svg")).to_be_visible()
+    page.wait_for_load_state()  # the keys need its script
     page.keyboard.press("ArrowRight")
     page.wait_for_url(f"**/spectra/{ISOBARIC}?*")
 
@@ -210,6 +211,7 @@ def test_give_me_this_for_my_paper(visit, two_runs, tmp_path):
 
     page.get_by_role("link", name="scan 101").click()
     page.get_by_text("Tracks and ions").click()
+    page.wait_for_load_state()
     page.get_by_label("b", exact=True).uncheck()
     page.get_by_label("ppm").check()
     page.get_by_role("button", name="Zoom in").click()
@@ -243,6 +245,7 @@ def test_search_my_list(visit, two_runs, tmp_path):
     page.get_by_role("link", name="From", exact=True).click()
     page.get_by_role("link", name="From").click()
     expect(page.locator("#tags tbody tr").first).to_contain_text("F108Y")
+    page.wait_for_load_state()
     page.get_by_role("link", name="show").first.press("Enter")
     expect(page.locator("#tags .opened")).to_contain_text("Y where the database has F")
     page.keyboard.press("Enter")

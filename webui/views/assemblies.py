@@ -269,9 +269,8 @@ def show(assembly_id: int) -> Response:
     chain = replace(chains[rank - 1], calls=calls) if chains else None
     at = values.integer("at", 1, len(chain.sequence)) if chain else None
     lanes = values.integer("lanes", 1, _MOST_LANES) or _LANES
-    plot = chain and chain_plot(
-        rank, chain, lanes, _links(assembly_id, rank, sources), at and at - 1
-    )
+    links = _links(assembly_id, rank, sources)
+    plot = chain_plot(rank, chain, lanes, links, at and at - 1) if chain else None
     if at:
         calls = tuple(call for call in calls if call.start < at <= call.stop)
     return respond(

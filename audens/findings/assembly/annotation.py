@@ -36,7 +36,7 @@ _UNRELATED_RIGHT, _TEMPLATE_RIGHT = 0.2, 0.8  # how often a residue is right wit
 
 def template_stretches(sequence: str, templates: Templates) -> list[TemplateStretch]:
     """The best template, then the best for what it leaves bare, and so on; in the chain's order."""
-    stretches = []
+    stretches: list[TemplateStretch] = []
     bare = [(0, len(sequence))]
     while bare:
         start, stop = bare.pop()

@@ -109,7 +109,7 @@ def propose(evidence: Evidence, pileup: Pileup) -> list[Edit]:
             confidence = (sums[each.last] - sums[each.first]) / len(letters) if letters else 1.0
             backing[Edit(each.start, each.stop, letters)] += votes[each.member] * confidence
     depth = span_sums(pileup.start, pileup.stop, pileup.vote, len(sequence) + 1)
-    by_place = defaultdict(list)
+    by_place: dict[tuple[int, int], list[Edit]] = defaultdict(list)
     for edit in sorted(backing, key=backing.__getitem__, reverse=True):
         least = _LEAST_PROPOSAL_SHARE * min(depth[edit.start], depth[edit.stop])
         if edit.extends(sequence):

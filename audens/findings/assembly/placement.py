@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import inner_kernel, kernel
+from audens.compiling import as_int64, inner_kernel, kernel
 from audens.findings.assembly.odds import CODES, LONGEST_BLOCK, UNKNOWN, Odds, encode
 from audens.findings.assembly.reads import Packed
 
@@ -169,8 +169,8 @@ def _trace(
     out.end[read], out.tail[read] = column, stop - first - row
     while steps[row, lane, _KIND] != OUTSIDE:
         kind = steps[row, lane, _KIND]
-        called = np.int64(steps[row, lane, _READ_STEP])
-        real = np.int64(steps[row, lane, _SEQUENCE_STEP])
+        called = as_int64(steps[row, lane, _READ_STEP])
+        real = as_int64(steps[row, lane, _SEQUENCE_STEP])
         row, lane, column = row - called, lane - real + called, column - real
         out.kind[first + row : first + row + called] = kind
         out.column[first + row : first + row + called] = column
