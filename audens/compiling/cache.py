@@ -25,12 +25,10 @@ import numba
 import numpy as np
 from numba.core import event, types
 from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
 
 from audens.compiling.fingerprint import fingerprint
+from audens.compiling.machine_code import made_once, revive, serialise
 from audens.folders import cache_folder
 
 # The event that lasts while a kernel is compiled, by this process or another.
@@ -80,13 +78,7 @@ def _temporary_folder() -> Path:
 def _load(name: str, target_context: Any) -> Any:
     for folder in lasting_folders():
         with suppress(OSError, EOFError, pickle.UnpicklingError):  # missing or cut off
-            saved = (folder / name).read_bytes()
-            # Machine code needs numba's runtime alone. The rest takes a quarter of a second to
-            # import, and defines no symbol but those for hashing text.
-            if b"_numba_hashsecret" in saved:
-                target_context.refresh()
-            rtsys.initialize(target_context)
-            return CompileResult._rebuild(target_context, *pickle.loads(saved))
+            return revive((folder / name).read_bytes(), target_context)
     return None
 
 
@@ -108,6 +100,18 @@ def _remove(path: Path) -> None:
         path.unlink()
 
 
+def _on_roomy_stack(function: Callable[[Any], Any], argument: Any) -> Any:
+    """CPython maps a new 16 kB of stack whenever a call passes the last, and unmaps it on return.
+
+    The compiler recurses deeply and would do so all the time. A huge frame gets a larger piece,
+    and leaves the rest of it to the calls within.
+    """
+    return function(argument)
+
+
+_on_roomy_stack.__code__ = _on_roomy_stack.__code__.replace(co_stacksize=140_000)
+
+
 class KernelCache(NullCache):
     """Stands in for numba's cache of one dispatcher."""
 
@@ -122,7 +126,7 @@ class KernelCache(NullCache):
         with global_compiler_lock, ExitStack() as while_missing:
             self._while_missing.append(while_missing)
             while_missing.callback(self._while_missing.pop)
-            return numba_compile(sig)
+            return _on_roomy_stack(numba_compile, sig)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         name = self._file_name(sig, target_context)
@@ -131,17 +135,20 @@ class KernelCache(NullCache):
         while_missing, about = self._while_missing[-1], {"dispatcher": self._dispatcher}
         while_missing.enter_context(event.trigger_event(KERNEL_MISSING, data=about))
         while_missing.enter_context(_turn_to_compile(name))
-        return _load(name, target_context)
+        if loaded := _load(name, target_context):
+            return loaded
+        while_missing.enter_context(made_once(target_context))
+        return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:
             raise TypeError(f"{self._name} uses a large global array; pass it as an argument")
-        name = self._file_name(sig, cres.target_context)
+        name, saved = self._file_name(sig, cres.target_context), serialise(cres)
         with suppress(OSError):  # a full disk costs only the next start's time
             folder = writable_folder()
             unfinished = folder / f"{name}.{os.getpid()}.part"
             try:
-                unfinished.write_bytes(dumps(cres._reduce()))
+                unfinished.write_bytes(saved)
                 unfinished.replace(folder / name)
             finally:
                 unfinished.unlink(missing_ok=True)

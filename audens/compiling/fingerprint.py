@@ -23,7 +23,9 @@ _LIBRARIES = frozenset({"builtins", "llvmlite", "math", "numba", "numpy"})
 @cache
 def fingerprint(function: Any) -> str:
     """Changes with the code of a function, and of everything that it can reach by name."""
-    digest = hashlib.sha256(Path(__file__).with_name("kernels.py").read_bytes())
+    digest = hashlib.sha256()
+    for name in ("kernels.py", "machine_code.py"):
+        digest.update(Path(__file__).with_name(name).read_bytes())
     for word in _describe(function, set()):
         digest.update(word.encode() + b"\0")
     return digest.hexdigest()

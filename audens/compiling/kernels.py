@@ -58,4 +58,4 @@ def leaf_kernel(function: Function) -> Function:
     It compiles fastest, as it needs no reference counts and no copy of its own for each constant
     argument.
     """
-    return register_jitable(error_model="numpy", _nrt=False)(function)
+    return register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(function)

@@ -2,8 +2,8 @@
 
 numba compiles one function at a time in a process. So a job names *warm-ups*: functions that each
 use one group of the kernels that it will need. Nothing happens while the cache has every kernel.
-At the first that is missing, each warm-up runs in a helper process, and leaves its kernels in the
-cache. A helper only saves time: what it fails to compile, the job compiles itself.
+At the first that is missing, helper processes share the warm-ups out, and leave their kernels in
+the cache. A helper only saves time: what it fails to compile, the job compiles itself.
 """
 
 from __future__ import annotations
@@ -42,6 +42,7 @@ class SideBySide(event.Listener):
         self._warm_ups: dict[WarmUp, Future[None] | None] = {}
         self._pool = ThreadPoolExecutor(processes)
         self._helpers: list[subprocess.Popen[str]] = []
+        self._idle: list[subprocess.Popen[str]] = []
         self._functions: dict[str, set[str]] = defaultdict(set)  # by state
         self._kernels_awaited = 0
         self._workers_await: set[str] = set()
@@ -102,23 +103,34 @@ class SideBySide(event.Listener):
             self._kernels_awaited -= 1
 
     def _run_helper(self, warm_up: WarmUp) -> None:
-        target = f"{warm_up.__module__}:{warm_up.__qualname__}"
+        if not (helper := self._idle_helper()):
+            return
+        assert helper.stdin and helper.stdout
+        with suppress(OSError):
+            print(f"{warm_up.__module__}:{warm_up.__qualname__}", file=helper.stdin, flush=True)
+            for line in helper.stdout:
+                if line.isspace():
+                    self._idle.append(helper)
+                    return
+                self._count(*line.strip().split(" ", 1))
+
+    def _idle_helper(self) -> subprocess.Popen[str] | None:
+        """One that has already done a warm-up has numba's own functions compiled."""
         with self._lock:
             if self._ended.is_set():
-                return
+                return None
+            if self._idle:
+                return self._idle.pop()
             helper = subprocess.Popen(
-                [sys.executable, "-P", "-m", "audens.compiling.helper", target],
+                [sys.executable, "-P", "-m", "audens.compiling.helper"],
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-                stdin=subprocess.DEVNULL,
+                stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 text=True,
             )
             self._helpers.append(helper)
-        with helper:
-            for line in helper.stdout or ():
-                state, _, name = line.strip().partition(" ")
-                self._count(state, name)
+            return helper
 
     def _count(self, state: str, name: str) -> None:
         with self._lock:
@@ -143,5 +155,8 @@ class SideBySide(event.Listener):
             for helper in self._helpers:
                 helper.terminate()
         self._pool.shutdown(cancel_futures=True)
+        for helper in self._helpers:
+            with suppress(OSError), helper:  # closes its pipes, and waits for it
+                pass
         if self._reporter:
             self._reporter.join()

@@ -59,7 +59,7 @@ class Job:
         self._plan = ""
         self.kernels = SideBySide(
             processes=1 if self.workers.scheduler else self.workers.threads or all_cores(),
-            announce=partial(self.note, "Compiling for this machine: a minute or two, once."),
+            announce=partial(self.note, "Compiling for this machine: about a minute, once."),
             report=partial(self.progress, "Compiling"),
         )
         self._resources, self._compiling = ExitStack(), ExitStack()

@@ -15,10 +15,15 @@ import numpy as np
 
 from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_peptide, parse_tag
-from audens.denovo.engines import sequence_spectra
+from audens.denovo.engines import resolve_settings, sequence_spectra
+from audens.denovo.learned.graph import build_graph
+from audens.denovo.learned.hypotheses import allowed_charges
+from audens.denovo.learned.vocabulary import build_vocabulary
 from audens.denovo.replicate_batches import replicate_batches, resequence
-from audens.pipeline.requests import Chemistry, SequencingRequest
-from audens.pipeline.sequencing import settings_for
+from audens.denovo.settings import SequencingSettings
+from audens.scoring.model import load_model
+from audens.scoring.peaks import fragment_tolerance_da, prepare_peaks
+from audens.scoring.peptides import score_peptides
 from audens.spectra.call_columns import FirstCall
 from audens.spectra.calls import Call
 from audens.spectra.simulation import simulate
@@ -45,16 +50,31 @@ def _index() -> Iterator[ProteinIndex]:
         yield open_index(Path(folder), "warm-up", lambda: [_PROTEIN])
 
 
+def _settings() -> SequencingSettings:
+    return resolve_settings(SequencingSettings())
+
+
+def build_a_graph() -> None:
+    spectrum, settings, model = _spectrum(), _settings(), load_model()
+    tolerance_da = fragment_tolerance_da(settings.instrument)
+    tables = build_vocabulary(settings.modifications, settings.enzyme, tolerance_da).tables
+    peaks, charges = prepare_peaks(spectrum, settings.instrument), allowed_charges(spectrum)
+    build_graph(peaks, charges, tables, model.precursor, model.sieve, model.node)
+
+
+def score_a_peptide() -> None:
+    settings, candidates = _settings(), [(parse_peptide(_PEPTIDE), 2)]
+    score_peptides(
+        [_spectrum()], [candidates], settings.instrument, settings.enzyme, settings.modifications
+    )
+
+
 def sequence_a_spectrum() -> None:
-    spectra = [_spectrum()]
-    request = SequencingRequest(instrument="orbitrap")
-    sequence_spectra(spectra, settings_for(request, Chemistry(), spectra))
+    sequence_spectra([_spectrum()], _settings())
 
 
 def sequence_replicates() -> None:
-    """It begins with the kernels that `sequence_a_spectrum` needs last."""
-    spectra = [_spectrum(), _spectrum()]
-    settings = settings_for(SequencingRequest(instrument="orbitrap"), Chemistry(), spectra)
+    spectra, settings = [_spectrum(), _spectrum()], _settings()
     calls = [FirstCall(0, _PEPTIDE, 2, confidence=0.8), FirstCall(1, _QUERY, 2, confidence=0.2)]
     for batch in replicate_batches(calls, lambda _: settings.instrument, settings):
         resequence(settings, (batch, spectra))
@@ -81,6 +101,16 @@ def verify_a_hit() -> None:
         verifier.examine(Observation(call, np.zeros(0, LOCUS), tries_digest=True))
 
 
-SEQUENCING = (sequence_a_spectrum, sequence_replicates)  # with the learned engine
+# With the learned engine. The last two call the kernels of the first two.
+SEQUENCING = (build_a_graph, score_a_peptide, sequence_a_spectrum, sequence_replicates)
 SEARCH = (search_a_tag,)
 VERIFICATION = (verify_a_hit,)
+# The long ones first, and none so early that it would wait for another's kernels.
+ORDER = (
+    build_a_graph,
+    score_a_peptide,
+    search_a_tag,
+    sequence_a_spectrum,
+    verify_a_hit,
+    sequence_replicates,
+)

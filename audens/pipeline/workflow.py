@@ -61,7 +61,7 @@ def _likely_spectra(files: list[tuple[Path, str]]) -> int:
 def run_workflow(job: Job, workflow: Workflow) -> Outcome:
     """Every input is checked before the first thing is stored."""
     for_sequencing, for_search = _warm_ups(workflow)
-    job.kernels.will_need([*for_sequencing, *for_search])
+    job.kernels.will_need(sorted({*for_sequencing, *for_search}, key=warm_ups.ORDER.index))
     _check(workflow)
     job.plan_ahead(rest := workflow.anchored())
     spectra = [(path, checksum(path)) for path in map(Path, workflow.spectra)]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import WATER
-from audens.compiling import inner_kernel, kernel, leaf_kernel
+from audens.compiling import as_int64, inner_kernel, kernel, leaf_kernel
 from audens.denovo.learned.batch import Batch, Hints, peaks_of
 from audens.denovo.learned.equal_mass_swaps import add_variants
 from audens.denovo.learned.hypotheses import fits_hypothesis, list_hypotheses
@@ -78,10 +78,11 @@ def pool_groups(
                 break
             order = descending(_totals(odds))
             _set_charge(distinct, charge)
+            crossovers, variants = as_int64(_CROSSOVERS), as_int64(_VARIANTS)
             distinct = add_crossovers(
-                distinct, candidates, residue_scores, order, table, _CROSSOVERS
+                distinct, candidates, residue_scores, order, table, crossovers
             )
-            distinct = add_variants(peaks, table, tables, distinct, order[0], _VARIANTS)
+            distinct = add_variants(peaks, table, tables, distinct, order[0], variants)
             _set_charge(distinct, 0)
         for member in range(stop - first):
             spectrum = first + member

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from audens.chemistry.masses import WATER
 from audens.chemistry.modifications import Modification
 from audens.chemistry.peptide import Residue
-from audens.compiling import inner_kernel, kernel, leaf_kernel
+from audens.compiling import as_int64, inner_kernel, kernel, leaf_kernel
 from audens.denovo.learned.agreement import align
 from audens.denovo.learned.hypotheses import fits_hypothesis
 from audens.denovo.learned.proposals import is_repeat, with_room
@@ -128,7 +128,7 @@ def _cross(proposals: Proposals, best: int, cross: NDArray[np.int64], into: int)
 @inner_kernel
 def add_isomers(known: Proposals, sites: Sites, centre: int) -> Proposals:
     """The known proposals, followed by the one at `centre` with a modification moved."""
-    grown, size = with_room(known, MOST_ISOMERS, centre), len(known.scores)
+    grown, size = with_room(known, as_int64(MOST_ISOMERS), centre), len(known.scores)
     own, length = known.residues[centre], known.facts[centre, LENGTH]
     for source in range(length):
         variable = sites.variable[own[source]]

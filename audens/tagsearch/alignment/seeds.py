@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import as_int64, inline_kernel, kernel, leaf_kernel
+from audens.compiling import as_int64, inline_kernel, inner_kernel, leaf_kernel
 from audens.tagsearch.alignment.elements import SIMILAR, Batch
 from audens.tagsearch.alignment.error_model import Record
 from audens.tagsearch.alignment.profiles import NODES
@@ -84,7 +84,7 @@ SEEDS = np.dtype(
 )
 
 
-@kernel
+@inner_kernel
 def spell_words(
     elements: NDArray[Any],
     spellings: NDArray[Any],
@@ -137,7 +137,7 @@ def postings_of(word_starts: Positions, word: int, size: int) -> tuple[int, int]
     return as_int64(word_starts[word * width]), as_int64(word_starts[(word + 1) * width])
 
 
-@kernel
+@inner_kernel
 def price_nodes(
     database: Database, batch: Batch, profile: Record, length: int, seeds: Record
 ) -> None:
@@ -163,7 +163,7 @@ def cheapest_node(profile: Record, seeds: Record) -> int:
     return best
 
 
-@kernel
+@inner_kernel
 def collect_seeds(
     model: Record,
     database: Database,
@@ -216,7 +216,8 @@ def _filter_neighbours(
     for variant in range(1, len(_VARIANTS)):
         word = _neighbour(profile, node, variant)
         if word != own:
-            _filter(database, word, WORD_LENGTH, bits - _VARIANT_BITS, node, backwards, seeds)
+            length = as_int64(WORD_LENGTH)
+            _filter(database, word, length, bits - _VARIANT_BITS, node, backwards, seeds)
 
 
 @leaf_kernel
