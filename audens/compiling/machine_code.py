@@ -94,7 +94,7 @@ def made_once(target_context: Any) -> Iterator[None]:
         codegen._library_class = before
 
 
-def serialise(compiled: CompileResult) -> bytes:
+def serialise(compiled: Any) -> bytes:
     """A kernel's machine code, with that of the large kernels which it calls."""
     callees = list(dict.fromkeys(compiled.library.large_callees))
     saved = dumps((callees, compiled._reduce()))
@@ -120,6 +120,6 @@ def revive(saved: bytes, target_context: Any) -> CompileResult:
     return compiled
 
 
-def _remember(compiled: CompileResult, saved: bytes) -> None:
+def _remember(compiled: Any, saved: bytes) -> None:
     _in_this_process[hashlib.sha1(saved).digest()] = compiled
     _saved_from[compiled.library] = saved
