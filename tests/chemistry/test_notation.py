@@ -12,6 +12,7 @@ WRAPPED = """
 K.SAMPLER.A  -.SAMPLER.-  [K].SAMPLER.[A]  [-].SAMPLER.[AS]  (K)SAMPLER(A)  (R).SAMPLER.(-)
 [K]SAMPLER[A]  GK.SAMPLER.AG  K.SAMPLER  SAMPLER.A  k.SAMPLER.a  _SAMPLER_  H-SAMPLER-OH
 SAMPLER/2  K.SAMPLER.A/3  _SAMPLER_.2  SAMPLER++  SAMPLER/2[+2Na+]
+K|SAMPLER|A  K-SAMPLER-A  K_SAMPLER_A  -|SAMPLER|-
 sampler  Sampler  SAM[INFO:seen]PLER
 """
 OXIDISED = """
@@ -19,6 +20,7 @@ M(ox)  M(O)  m(ox)  m  oxM  M<ox>  M{ox}  M(Oxidation (M))  M[Common Variable:Ox
 M(+15.99)  M+15.995  M+16  M[147]  M[147.0354]  M[15.9949]  M(15.99)  M[Formula:O]
 M(UniMod:35)  M[U:Oxidation]  M[U:+15.995]  M[MOD:00719]  M[RESID:AA0581]
 M[L-methionine sulfoxide]  M[M:L-methionine sulfoxide]
+M[147.0]  M(Oxidation(M))  M[Oxidation@M]  M[Oxidation of M]  M(oxidized)
 """
 
 
@@ -35,7 +37,9 @@ M[L-methionine sulfoxide]  M[M:L-methionine sulfoxide]
         ("_(Acetyl (Protein N-term))AS(Phospho (STY))K_", "[Acetyl]-AS[Phospho]K"),
         ("(N-term|Acetyl)AK", "[Acetyl]-AK"),
         ("E(Pyro-Glu)K", "E[Glu->pyro-Glu]K"),
-        ("R.n[43]M[147]C[160]K[136].A", "[Acetyl]-M[Oxidation]C[Carbamidomethyl]K[+8.0000]"),
+        ("R.n[43]M[147]C[160]K[242].A", "[Acetyl]-M[Oxidation]C[Carbamidomethyl]K[GG]"),
+        ("[+304.2]-AK[+8.0]", "[TMTpro]-AK[Label:13C(6)15N(2)]"),
+        ("AS(0.98)K", "AS[?0.98]K"),
         ("n[42.0106]M[15.9949]Kc[14.0157]", "[Acetyl]-M[Oxidation]K-[+14.0157]"),
         ("C[160.0307]K[229.1629]", "C[Carbamidomethyl]K[TMT6plex]"),
         ("M[16]K", "M[Oxidation]K"),
@@ -77,7 +81,21 @@ def test_what_is_no_peptide(written):
             (f"A{alkylated}K", "AC[Carbamidomethyl]K")
             for alkylated in ("C(Cam)", "C(CAM)", "C[160]", "C[57.02]", "C[160.03]", "c", "c[160]")
         ),
-        ("GYpSPK", "GYS[Phospho]PK"),
+        *((f"GY{site}PTK", "GYS[Phospho]PTK") for site in ("pS", "(pS)", "phS")),
+        ("(pY)AAK", "Y[Phospho]AAK"),
+        ("AAMoxK", "AAM[Oxidation]K"),
+        ("AAcamCK", "AAC[Carbamidomethyl]K"),
+        ("AC(ca)K", "AC[Carbamidomethyl]K"),
+        ("pyroQVLAK", "Q[Gln->pyro-Glu]VLAK"),
+        ("pEPTIDEK", "PEPTIDEK"),
+        ("Q(\u221217.03)VK", "Q[Gln->pyro-Glu]VK"),
+        ("Biotin-AMK", "[Biotin]-AMK"),
+        ("AK[136.11]R", "AK[Label:13C(6)15N(2)]R"),
+        ("AK[432]R", "AK[TMTpro]R"),
+        ("AK[Multiplex Label:TMT10-plex on K]", "AK[TMT6plex]"),
+        ("AK(TMTpro 18-plex)", "AK[TMTpro]"),
+        ("AK[TMTpro_zero]", "AK[TMTpro_zero]"),
+        ("AK(Lys8)", "AK[Label:13C(6)15N(2)]"),
         ("GyS(ph)PtK", "GY[Phospho]S[Phospho]PT[Phospho]K"),
         ("AK(Acetyl)R", "AK[Acetyl]R"),
         ("AK(Crotonyl)R", "AK[Crotonyl]R"),
@@ -117,6 +135,9 @@ def test_tags_peptides_and_results_read_a_spelling_alike(written, proforma):
         ("AM[147]K", "AM[Oxidation]K", "M[147] is read as M[Oxidation]; a mass gap is written"),
         ("AS(ph)K", "AS[Phospho]K", "S(ph) is read as S[Phospho]"),
         ("ApSK", "AS[Phospho]K", "pS is read as S[Phospho]"),
+        ("A(pS)K", "AS[Phospho]K", "(pS) is read as S[Phospho]"),
+        ("AW(O)K", "AW(O)K", "W(O) is read as residues in any order"),
+        ("AmscK", "AMSCK", "where most letters are in lower case"),
         ("AMmK", "AMM[Oxidation]K", "lower-case m is read as M[Oxidation]"),
         ("AMPk", "AMPK", "lower-case k is read as plain K"),
         ("AG[57.02]K", "AGX[+57.02]K", "G[57.02] is read as a mass gap"),
@@ -162,6 +183,7 @@ def test_a_global_isotope_weighs_what_pyteomics_says():
         ("AS[#g1]K", "#g1 names no modification"),
         ("[Nonsense]?ASK", "unknown modification 'Nonsense'"),
         ("AM(no such)K", "unknown modification 'no such'"),
+        ("AM(oxo)K", "unknown modification 'oxo'"),
         ("<99C>AK", "unknown isotope"),
         ("[Phospho]?AS[Acetyl", "not valid ProForma"),
         ("HSP-70", "unexpected '-'"),

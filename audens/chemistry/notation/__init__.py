@@ -53,7 +53,7 @@ __all__ = [
 
 def read(text: str, dialect: Dialect) -> Parsed:
     """Read a sequence; a `TagError` points at the first mistake."""
-    text = text.strip()
+    text = text.strip().replace("\u2212", "-")  # the minus of typeset papers
     if len(text) > MAX_TAG_CHARACTERS:
         raise TagError(text, 0, f"a tag may have at most {MAX_TAG_CHARACTERS} characters")
     if found := plain.read(text, dialect):

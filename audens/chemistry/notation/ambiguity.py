@@ -10,36 +10,17 @@ from itertools import combinations_with_replacement
 
 from audens.chemistry.masses import RESIDUE_MASS, STANDARD_LETTERS
 from audens.chemistry.modifications import Modification, resolve_modification
-from audens.chemistry.notation.spellings import C_TERM, END_GROUP_DA, N_TERM
+from audens.chemistry.notation.spellings import (
+    C_TERM,
+    END_GROUP_DA,
+    N_TERM,
+    USUAL_SITES,
+    precision_of,
+    usual_near,
+)
 
 LIGHTEST_GAP_DA = 56.5  # glycine, as an ion trap may measure it
 
-# What a mass alone may stand for. All of Unimod would leave no number to be a gap.
-_USUAL_SITES = {
-    resolve_modification(name): sites
-    for name, sites in {
-        "Carbamidomethyl": "C",
-        "Carboxymethyl": "C",
-        "Methylthio": "C",
-        "Oxidation": "M",
-        "Phospho": "STY",
-        "Deamidated": "NQ",
-        "Gln->pyro-Glu": "Q",
-        "Glu->pyro-Glu": "E",
-        "Acetyl": "K" + N_TERM,
-        "Carbamyl": "K" + N_TERM,
-        "Methyl": "KR",
-        "Dimethyl": "KR" + N_TERM,
-        "Trimethyl": "K",
-        "GG": "K",
-        "Label:13C(6)15N(2)": "K",
-        "Label:13C(6)15N(4)": "R",
-        "TMT6plex": "K" + N_TERM,
-        "TMTpro": "K" + N_TERM,
-        "iTRAQ4plex": "K" + N_TERM,
-        "Amidated": C_TERM,
-    }.items()
-}
 _PHOSPHO, _OXIDATION = resolve_modification("Phospho"), resolve_modification("Oxidation")
 BY_LOWER_CASE = {
     **dict.fromkeys("sty", _PHOSPHO),
@@ -47,20 +28,23 @@ BY_LOWER_CASE = {
     "c": resolve_modification("Carbamidomethyl"),
 }
 BY_PREFIX = {
-    **dict.fromkeys(("pS", "pT", "pY"), _PHOSPHO),
+    **dict.fromkeys(("pS", "pT", "pY", "phS", "phT", "phY"), _PHOSPHO),
     "oxM": _OXIDATION,
     "acK": resolve_modification("Acetyl"),
+    "camC": resolve_modification("Carbamidomethyl"),
+    "pyroQ": resolve_modification("Gln->pyro-Glu"),
+    "pyroE": resolve_modification("Glu->pyro-Glu"),
 }
 
 
 def is_usual_on(modification: Modification, site: str) -> bool:
     """Whether this is one of the few modifications that every lab meets on this site."""
-    return site in _USUAL_SITES.get(modification, "")
+    return site in USUAL_SITES.get(modification, "")
 
 
 def is_known_on(modification: Modification, site: str) -> bool:
     """Whether it is usual there, or else, if it is no usual one anywhere, listed in Unimod."""
-    if modification in _USUAL_SITES:
+    if modification in USUAL_SITES:
         return is_usual_on(modification, site)
     return is_listed_on(modification, site)
 
@@ -73,11 +57,6 @@ def is_listed_on(modification: Modification, site: str) -> bool:
     return bool(term and {N_TERM: "N-term", C_TERM: "C-term"}.get(site, site) in term.sites)
 
 
-def _precision_da(number: str) -> float:
-    decimals = len(number.partition(".")[2])
-    return (0.3, 0.05, 0.007)[min(decimals, 2)]
-
-
 @cache
 def _pair_masses_da() -> list[float]:
     """Without cysteine, which is all but never bare."""
@@ -87,25 +66,21 @@ def _pair_masses_da() -> list[float]:
 
 def usual_by_number(number: str, site: str) -> Modification | None:
     """The usual modification of this site whose shift, or whose whole residue, has this mass."""
-    mass_da, precision_da = float(number), _precision_da(number)
+    mass_da, precision_da = float(number), precision_of(number)
     shifts_da = [mass_da]
     # TPP writes whole residues without decimals. With them, K[170.1] is likelier AV than acetyl.
     fits_pair = any(abs(pair_da - mass_da) <= precision_da for pair_da in _pair_masses_da())
     if number[0] not in "+-" and not (fits_pair and "." in number):
         shifts_da.append(mass_da - (END_GROUP_DA.get(site) or RESIDUE_MASS.get(site, 0.0)))
-    for modification, sites in _USUAL_SITES.items():
-        errors_da = (abs(modification.mass_da - shift_da) for shift_da in shifts_da)
-        if site in sites and min(errors_da) <= precision_da:
-            return modification
-    return None
+    return usual_near(shifts_da, site, precision_da)
 
 
 def could_be_modification(number: str, letter: str) -> bool:
     """Whether a gap of this mass after this letter is worth a word to the user."""
-    mass_da, precision_da = float(number), _precision_da(number)
+    mass_da, precision_da = float(number), precision_of(number)
     shifts_da = (mass_da, mass_da - RESIDUE_MASS.get(letter, 0.0))
     return mass_da < LIGHTEST_GAP_DA or any(
         abs(modification.mass_da - shift_da) <= precision_da
-        for modification in _USUAL_SITES
+        for modification in USUAL_SITES
         for shift_da in shifts_da
     )

@@ -17,6 +17,7 @@ _FLANKED = tuple(
         rf"(?:{_BRACKETED}|{_ONE}?)\.(?!\d)(.+)",
         rf"(.+)\.(?:{_BRACKETED}|{_ONE}?)",
         rf"\[{_ONE}\](?!-)(.+)\[{_ONE}\]",
+        *(rf"{_ONE}{mark}(.{{2,}}){mark}{_ONE}" for mark in (r"\|", "_", "-")),
     )
 )
 _IN_PARENTHESES = re.compile(rf"\(({_ONE})\)(.+)\(({_ONE})\)")
@@ -31,7 +32,7 @@ class Body(NamedTuple):
 
 
 def without_flanks(text: str) -> Body:
-    """The sequence in `K.PEP.R`, `[K].PEP.[R]`, `(K)PEP(R)`, `_PEP_` or `PEP/2`."""
+    """The sequence in `K.PEP.R`, `[K].PEP.[R]`, `(K)PEP(R)`, `K|PEP|R`, `_PEP_` or `PEP/2`."""
     start, end = 0, len(text)
     notes: tuple[str, ...] = ()
     if charge := _CHARGE.search(text):

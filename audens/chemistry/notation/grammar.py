@@ -3,7 +3,7 @@
     sequence = [ n-term ] ( residue | gap | choice )+ [ c-term ]
     n-term   = [ "n" ] mod+ [ "-" ] | NAME "-"       [Acetyl]-  n[43]  (ac)  +42.011  Ac-
     c-term   = ( "-" | "." | "c" ) mod+ | "-" NAME   -[Amidated]  c[16]  -NH2
-    residue  = [ PREFIX ] LETTER mod*                M  m  pS
+    residue  = [ PREFIX ] LETTER mod*                M  m  pS  (pS)  Mox
     mod      = "[" .. "]" | "(" .. ")" | "<" .. ">" | "{" .. "}" | SIGNED MASS | SYMBOL
     gap      = "[" MASS "]" | "X[+" MASS "]"
     choice   = "(" residue+ ( "|" residue+ )* ")"    each alternative in any order
@@ -54,7 +54,7 @@ _MARK = re.compile(
 _MARK_STARTS = "[(<{+-*#@^~$%!&"
 _GAP = re.compile(rf"\[\s*({NUMBER})\s*\]")
 _LETTER = re.compile("[A-Za-z]")
-_PREFIXED = re.compile("|".join(ambiguity.BY_PREFIX))
+_PREFIXED = re.compile("|".join(rf"{each}|\({each}\)" for each in ambiguity.BY_PREFIX))
 _CHOICE = re.compile(r"(?:[A-Za-z]|\[[^\[\]]*\])*+|(?![NC]-term\|)(?:[^|\[]|\[[^\]]*\])*+\|.*")
 _NAMED_START = re.compile(r"(\w+)-(?=[A-Za-z])")
 _NAMED_END = re.compile(r"-(COOH|OH|CONH2|NH2)$")
@@ -89,6 +89,8 @@ class _Parser:
         letters = _MARK.sub("", self.text[body.start :])
         # In a sequence that is mostly in lower case, the case means nothing.
         self.has_marks = sum(map(str.isupper, letters)) >= sum(map(str.islower, letters))
+        if not self.has_marks and re.search("[a-z].*[A-Z]", letters):
+            self.notes.append("where most letters are in lower case, that marks no modification")
 
     def sequence(self) -> Parsed:
         named_end = _NAMED_END.search(self.text, self.position)
@@ -104,7 +106,7 @@ class _Parser:
             self.token_start = self.position
             if len(elements) == MAX_TAG_ELEMENTS:
                 raise _Massless(TOO_LONG)
-            elements.append(self.choice() if self.at("(") else self.residue())
+            elements.append(self.choice() if self.at_choice() else self.residue())
             c_term = self.c_term()
         if named_end and named_end[1].endswith("NH2"):
             c_term += written("Amidated", C_TERM, self.dialect)
@@ -116,6 +118,9 @@ class _Parser:
     def at_any(self) -> bool:
         return self.position < len(self.text)
 
+    def at_choice(self) -> bool:
+        return self.at("(") and not self.prefixed()
+
     def next_letter(self) -> str:
         letter = _LETTER.search(_MARK.sub("", self.text[self.position :]))
         return letter[0].upper() if letter else ""
@@ -123,13 +128,14 @@ class _Parser:
     # Termini
 
     def named_start(self, is_expected: bool) -> Modifications:
-        """`NH2-`, `H-` or `Ac-`. Any word counts where the other end is named too."""
+        """`NH2-`, `H-`, `Ac-` or `Biotin-`. Any word counts where the other end is named too."""
         match = _NAMED_START.match(self.text, self.position)
         if not match:
             return ()
         name = match[1]
         is_free = name in ("NH2", "H2N", "H")
-        if not (is_free or is_expected or by_short_name(name, "")):
+        is_word = len(name) > 1 and not name.isupper()
+        if not (is_free or is_expected or is_word or by_short_name(name, "")):
             return ()
         self.position = match.end()
         return () if is_free else self.abbreviated(name, N_TERM, self.next_letter())
@@ -197,11 +203,15 @@ class _Parser:
         if self.is_typed and (gap := _GAP.match(self.text, start)):
             self.position = gap.end()
             letter, found = "X", in_square_brackets(f"+{gap[1]}", "X", self.dialect)
-        elif self.has_marks and (prefixed := _PREFIXED.match(self.text, start)):
+        elif prefixed := self.prefixed():
             self.position = prefixed.end()
-            letter, modification = prefixed[0][-1], ambiguity.BY_PREFIX[prefixed[0]]
+            spelling = prefixed[0].strip("()")
+            letter, modification = spelling[-1], ambiguity.BY_PREFIX[spelling]
             self.notes.append(f"{prefixed[0]} is read as {letter}[{modification.name}]")
             found = (modification, *self.marks(letter, letter))
+        elif self.text.startswith("Mox", start):  # a bare x is no residue, so this has one reading
+            self.position += len("Mox")
+            letter, found = "M", (ambiguity.BY_PREFIX["oxM"], *self.marks("M", "M"))
         elif _LETTER.match(self.text, start):
             self.position += 1
             letter = self.text[start].upper()
@@ -214,6 +224,9 @@ class _Parser:
         if problem := why_massless(letter, found):
             raise _Massless(problem)
         return shared_residue(letter, found)
+
+    def prefixed(self) -> re.Match[str] | None:
+        return _PREFIXED.match(self.text, self.position) if self.has_marks else None
 
     def at_gap(self) -> bool:
         return bool(_GAP.match(self.text, self.position))
@@ -253,6 +266,8 @@ class _Parser:
         content = mark[kind or 0]
         if kind == "short":
             return self.abbreviated(content, site, letter)
+        if kind == "round" and self.has_marks and content in ambiguity.BY_PREFIX:
+            return None  # the next residue
         if not self.is_typed:
             return written(content, site, self.dialect, letter)
         if kind == "square" and self.at_gap() and site != "X":
@@ -298,9 +313,11 @@ class _Parser:
             return None
         in_capitals = name.isupper()
         modification = by_short_name(name, letter) if in_capitals else by_text(name, site, letter)
+        has_massless_letter = bool(set(name.upper()) & set("BXZ"))
         if not modification or not modification.mass_da:
-            return None
-        if self.dialect is Dialect.PEPTIDE or set(name.upper()) & set("BXZ"):
+            is_unknown_name = has_massless_letter and not in_capitals
+            return written(name, site, self.dialect, letter) if is_unknown_name else None
+        if self.dialect is Dialect.PEPTIDE or has_massless_letter:
             return (modification,)  # it cannot be a choice
         shown = "" if site == N_TERM else site
         is_known = ambiguity.is_known_on(modification, site) or (
@@ -309,7 +326,7 @@ class _Parser:
         if is_known and (not in_capitals or name in _CAPITAL_NAMES):
             self.notes.append(f"{shown}({name}) is read as {shown}[{modification.name}]")
             return (modification,)
-        if is_known or not in_capitals:
+        if is_known or not in_capitals or name == "O":  # pyrrolysine is rarer than any oxidation
             self.notes.append(
                 f"{shown}({name}) is read as residues in any order; "
                 f"the modification is written [{modification.name}]"
