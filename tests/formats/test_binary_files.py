@@ -58,8 +58,7 @@ def test_a_whole_file_in_zstd(file):
 
 @pytest.fixture
 def mzmlb(tmp_path):
-    import h5py
-
+    h5py = pytest.importorskip("h5py")
     names = iter(("mz", "intensity"))
     text = re.sub(
         "<binary>[^<]*</binary>",
@@ -77,6 +76,12 @@ def test_mzmlb(mzmlb):
     assert peaks(mzmlb) == PEAKS
     found = inspect_file(mzmlb)
     assert (found.format, found.first["scan"], found.first["charges"]) == ("mzMLb", 7, [2])
+
+
+def test_mzmlb_without_its_reader(file, monkeypatch):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(FileError, match=r"pip install h5py.*msconvert"):
+        peaks(file(b"\x89HDF\r\n\x1a\n" + bytes(100)))
 
 
 def test_a_cut_mzmlb_and_other_hdf5(mzmlb, file):
@@ -108,7 +113,7 @@ def test_a_vendors_folder_gets_advice(tmp_path, folder, content, problem):
 
 def test_thermo_without_the_extra(file, monkeypatch):
     monkeypatch.setitem(sys.modules, "opentfraw", None)
-    with pytest.raises(FileError, match=r"audens\[thermo\].*msconvert"):
+    with pytest.raises(FileError, match=r"pip install .\.\[thermo\].*msconvert"):
         peaks(file(thermo.SIGNATURE + bytes(100)))
 
 

@@ -19,7 +19,13 @@ SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 def read(path: Path) -> Iterator[Entry]:
     """The spectra of a file that begins with `SIGNATURE`."""
-    import h5py
+    try:
+        import h5py
+    except ImportError:
+        raise AudensError(
+            "is an HDF5 file such as mzMLb; install its reader with `pip install h5py`, "
+            "or convert it to mzML with msconvert"
+        ) from None
     from pyteomics.mzmlb import ExternalArrayRegistry, HDF5ByteBuffer
 
     try:

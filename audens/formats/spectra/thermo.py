@@ -22,8 +22,8 @@ def read(path: Path) -> Iterator[Entry]:
         import opentfraw
     except ImportError:
         raise AudensError(
-            f'is a Thermo RAW file; install the reader with `pip install "audens[thermo]"`, '
-            f"or {_CONVERT}"
+            'is a Thermo RAW file; install the extra `thermo` (`pip install ".[thermo]"` in '
+            f"Audens' folder, or `pip install opentfraw`), or {_CONVERT}"
         ) from None
     try:
         raw = opentfraw.RawFile(str(path))
