@@ -108,6 +108,7 @@ def _read_rows(path: Path, columns: Mapping[str, str]) -> tuple[Heading, list[Re
             for row in _results_in(source, heading, columns):
                 row.line = row.line or source.line
                 if row.multi_sequence:
+                    source.line = row.line  # a table has been read to its end by now
                     parse_tag(row.multi_sequence)
                 rows.append(row)
     return heading, rows

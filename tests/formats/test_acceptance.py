@@ -50,6 +50,9 @@ def accepted(read):
         ("protein_q", "", Sense.PROTEIN_Q_VALUE),
         ("ProteinProspector:expectation value", "", Sense.ERROR),
         ("lnExpect", "", Sense.UNKNOWN),
+        ("log(e)", "", Sense.UNKNOWN),
+        ("lfdr", "", Sense.ERROR),  # a local rate is no q-value
+        ("cosine", "", Sense.HIGHER_IS_BETTER),
         ("SEQUEST:deltacn", "MS:1001143", None),
         ("Mascot:identity threshold", "", None),
     ],
@@ -109,6 +112,10 @@ def test_a_row_without_the_score_does_not_compete_on_another_scale(file):
         ("Q.Value", 1),
         ("Q-Value (%)", 100),
         ("PepQValue", 1),
+        ("fdr_psm", 1),
+        ("False discovery rate", 1),
+        ("q_psm", 1),
+        ("padj", 1),
     ],
 )
 def test_q_values_under_any_name(file, name, unit):
@@ -169,11 +176,68 @@ def test_many_decoys_that_are_marked_as_targets_are_still_decoys(file):
 
 @pytest.mark.parametrize(
     ("column", "target", "decoy"),
-    [("decoy", "N", "Y"), ("is_target", "True", "False"), ("Target/Decoy", "T", "D")],
+    [
+        ("decoy", "N", "Y"),
+        ("is_target", "True", "False"),
+        ("Target/Decoy", "T", "D"),
+        ("decoy", "T", "D"),
+        ("decoy", "F", "T"),
+        ("decoy", "", "x"),
+        ("decoy", "FALSCH", "WAHR"),
+        ("decoy_flag", "0", "1"),
+        ("EG.IsDecoy", "False", "True"),
+        ("Reversed", "no", "yes"),
+        ("Target", "1", "0"),
+        ("Label", "1", "-1"),
+        ("type", "target", "decoy"),
+        ("Decoy/Contaminant/Target", "C", "D"),
+    ],
 )
 def test_spellings_of_the_flag(file, column, target, decoy):
     read = read_matches(file(f"scan,peptide,{column}\n1,AAK,{target}\n2,ADK,{decoy}\n"))
     assert [match.is_decoy for match in read.matches] == [False, True]
+
+
+@pytest.mark.parametrize(("column", "cells"), [("label", "1 0"), ("type", "MSMS MULTI")])
+def test_a_vague_name_is_no_flag_without_a_word_for_decoys(file, column, cells):
+    rows = "".join(f"{n},AAK,{cell}\n" for n, cell in enumerate(cells.split(), 1))
+    read = read_matches(file(f"scan,peptide,{column}\n{rows}"))
+    assert [match.is_decoy for match in read.matches] == [False, False]
+
+
+def test_an_empty_cell_beside_marked_decoys_goes_before_the_name(file):
+    read = read_matches(file("scan,peptide,protein,decoy\n1,AAK,rev_A,\n2,ADK,B,+\n"))
+    assert accepted(read) == ["rev_A"]
+
+
+def test_a_flag_is_found_in_a_known_tools_table_too(file):
+    read = read_matches(file("Scan,Peptide,-10lgP,Decoy\n1,AAK,50,no\n2,ADK,9,yes\n"))
+    assert (read.tool, read.q_values) == ("PEAKS DB", "decoys")
+
+
+def test_a_flag_that_cannot_be_read_is_named_and_not_denied(file):
+    unread, consequence = read_matches(file("scan,peptide,decoy\n1,AAK,real\n")).warnings
+    assert "the column 'decoy' is not used" in unread
+    assert "neither" not in consequence
+    read = read_matches(file("scan,peptide,kind\n1,AAK,real\n"), columns={"decoy": "kind"})
+    assert "the column 'kind' is not used" in read.warnings[0]
+
+
+def test_too_few_decoys_to_turn_a_score_round_still_raise_a_doubt(file):
+    read = read_matches(file("scan,peptide,score,decoy\n1,AAK,1,0\n2,ADK,2,0\n3,AEK,9,1\n"))
+    assert "suggest the opposite direction" in read.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["decoy", "isDecoy", "cv_PRIDE:0000303_decoy_hit"])
+def test_names_of_the_flag_in_mztab(file, name):
+    rows = "AAK ms_run[1]:index=0 0", "ADK ms_run[1]:index=1 1"
+    read = read_matches(file(mztab("Engine, 1", f"sequence spectra_ref opt_global_{name}", *rows)))
+    assert [match.is_decoy for match in read.matches] == [False, True]
+
+
+def test_pass_threshold_as_a_column(file):
+    read = read_matches(file("scan,peptide,protein,passThreshold\n1,AAK,A,true\n2,ADK,B,false\n"))
+    assert accepted(read) == ["A"]
 
 
 def test_an_item_without_a_peptide_is_skipped(file):

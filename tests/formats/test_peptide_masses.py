@@ -37,6 +37,11 @@ def listed(file, sequence, modifications):
         "0,Acetyl[ProteinN-term];2,Oxidation[M];",
         "Acetyl (Protein N-term),Oxidation (M)",
         "Acetyl (N-term); Oxidation (M2)",
+        "Acetyl@Protein_N-term; Oxidation at M2",
+        "0=Acetyl; M2 Oxidation",
+        "Acetyl:0, M2+15.995",
+        "Acetyl:0, ox(M2)",
+        "Acetyl:0, 2_V_15.9949",
     ],
 )
 @pytest.mark.parametrize("sequence", ["AMSTK", "[K].amSTK.[A]", "AM[Oxidation]STK"])
@@ -58,6 +63,9 @@ def test_lists_of_modifications(file, sequence, cell):
         ("ASTK", "1xPhospho [S/T]", "AS[Phospho]TK", "site the file leaves open"),
         ("AMK", "M9(Oxidation)", "AMK", "could not be read"),
         ("AMK", "see the notes", "AMK", "could not be read"),
+        ("AMK", "2 Oxidation (M)", "AMK", "could not be read"),
+        ("AMK", "Carbamidomethyl (C)", "AMK", "could not be read"),
+        ("AMK", "M2(Oxidation) K3(Acetyl)", "AM[Oxidation]K[Acetyl]", ""),
     ],
 )
 def test_odd_lists(file, sequence, cell, real, warning):
@@ -197,3 +205,42 @@ def test_the_error_of_a_wide_closed_search_is_no_modification(file):
     read = read_matches(file(pepxml(hit, query='start_scan="7" precursor_neutral_mass="533.36"')))
     assert peptides(read) == ["AMSTK"]
     assert "miss their precursor's mass" in read.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells"),
+    [
+        ("PTM", "C1(Carbamidomethyl); M3(Oxidation)"),
+        ("modifications,var_mods", "C1(Carbamidomethyl),M3(Oxidation)"),
+        ("mods,static mods", "C1(Carbamidomethyl); M3(Oxidation),C1(Carbamidomethyl)"),
+        ("mods,mod_sites", "Oxidation@M;Carbamidomethyl@C,3;1"),
+        ("Peptide Modified Sequence", "C[+57]MM[+16]K"),
+    ],
+)
+def test_other_names_of_the_columns(file, columns, cells):
+    read = read_matches(file(f"scan,sequence,{columns}\n1,CMMK,{cells}\n"))
+    assert (peptides(read), len(read.warnings)) == (["C[Carbamidomethyl]MM[Oxidation]K"], 1)
+
+
+def test_a_column_of_modifications_that_is_not_read_is_named(file):
+    path = file("scan,peptide,OurModInfo\n1,AAK,none\n2,AMK,M2(Oxidation)\n")
+    assert "1 of 2 peptides are stored unmodified" in read_matches(path).warnings[0]
+    read = read_matches(path, columns={"modifications": "OurModInfo"})
+    assert (peptides(read), len(read.warnings)) == (["AAK", "AM[Oxidation]K"], 1)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "real", "warning"),
+    [
+        ("mass_shift", "ASK,79.9663", "AS[Phospho]K", "shift of an open search"),
+        ("m/z,z,delta mass", f"ASK,{mz('ASK', 79.9663)},2,79.9663", "AS[Phospho]K", "open search"),
+        ("m/z,z,delta mass", f"ASK,{mz('ASK')},2,19.5", "ASK", "neither"),  # in ppm
+        ("delta mass", "ASK,79.9663", "ASK", "without their delta mass"),
+        ("label", "ASK,heavy", "ASK[Label:13C(6)15N(2)]", "marked as labelled"),
+        ("label", "ASK[+32.0564],heavy", "ASK[+32.0564]", "neither"),
+    ],
+)
+def test_shifts_and_labels_in_a_plain_table(file, columns, cells, real, warning):
+    read = read_matches(file(f"scan,peptide,{columns}\n1,{cells}\n"))
+    assert peptides(read) == [real]
+    assert warning in read.warnings[0]

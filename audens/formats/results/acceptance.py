@@ -59,8 +59,11 @@ def without_error_rate(groups: list[list[Match]], heading: Heading, rejected: in
         name for name, meaning in heading.meanings.items() if meaning.sense is Sense.PROTEIN_Q_VALUE
     ]
     if any(match.is_decoy for group in groups for match in group):
-        lack = "the file has decoys, but no score by which they could compete"
+        lack = "the file has decoys, but no score of a known name by which they could compete"
         accepted = "every first target"
+    elif heading.unread_decoy_column:
+        lack = "the file has no q-values, and no decoy could be told"
+        accepted = "every first match"
     elif of_proteins:
         lack = f"the file's {of_proteins[0]!r} is for proteins, not matches, and it has no decoys"
         accepted = "every first match"

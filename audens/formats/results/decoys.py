@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,8 +11,11 @@ from numpy.typing import NDArray
 from audens.formats.results.reported import Reported
 from audens.target_decoy import ErrorCurve, is_decoy_name
 
-_YES = ("+", "1", "1.0", "true", "t", "yes", "y")
-_NO = ("-", "0", "0.0", "false", "f", "no", "n")
+DECOY_WORDS = ("decoy", "d", "-1", "-1.0", "rev", "reverse", "reversed")
+_TARGET_WORDS = re.compile(r"(?:target|contaminant|forward).*|c|fwd")
+# With the words that spreadsheets save in German, French, Spanish, Italian and Dutch.
+_YES = re.compile(r"[+xty]|1(?:[.,]0+)?|true|yes|wahr|vrai|verdadero|vero|waar")
+_NO = re.compile(r"[-fn]|0(?:[.,]0+)?|false|no|falsch|faux|falso|onwaar")
 # A search that was not told its decoy prefix marks every decoy as a target. A real protein may
 # have an unlucky name too, but not this many.
 _LEAST_UNMARKED_PROTEINS = 5
@@ -21,15 +25,15 @@ _LEAST_UNMARKED_SHARE = 0.01
 def yes_or_no(text: str | None) -> bool | None:
     """A flag, however it is spelt; None for anything else."""
     word = (text or "").strip().lower()
-    return True if word in _YES else False if word in _NO else None
+    return True if _YES.fullmatch(word) else False if _NO.fullmatch(word) else None
 
 
 def decoy_flag(text: str | None, column: str = "decoy") -> bool | None:
     """What a cell says; in a column named after targets, or a `label`, yes means a target."""
     word = (text or "").strip().lower()
-    if word in ("decoy", "d", "-1", "reverse", "reversed"):
+    if word in DECOY_WORDS:
         return True
-    if word.startswith(("target", "contaminant", "forward")):
+    if _TARGET_WORDS.fullmatch(word):
         return False
     flag = yes_or_no(word)
     is_inverse = "target" in column.lower() or column.lower() == "label"

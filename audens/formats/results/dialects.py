@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 from audens.chemistry import notation
 from audens.chemistry.masses import PROTON
+from audens.chemistry.peptide import Peptide
+from audens.errors import AudensError
 from audens.formats import values
 from audens.formats.results import modification_lists
+from audens.formats.results.decoys import decoy_flag, yes_or_no
 from audens.formats.results.layout import Layout
 from audens.formats.results.reported import Reported
+from audens.formats.results.shifts import WIDEST_CLOSED_DA
 from audens.formats.tables import Row
 
 
@@ -83,7 +88,8 @@ def refine_deepnovo(result: Reported, _: Row) -> None:
 def refine_maxquant(result: Reported, row: Row) -> None:
     result.label_state = max(row.integer("labeling state") or 0, 0)
     if row.has("reverse|decoy"):
-        result.is_decoy = bool(result.is_decoy)  # an empty cell is its way to say no
+        # An empty cell is its way to say no.
+        result.is_decoy = bool(decoy_flag(row.text("reverse|decoy")))
 
 
 def localised_position(marked: str) -> int | None:
@@ -127,6 +133,28 @@ def refine_metamorpheus(result: Reported, row: Row) -> None:
 def refine_peptideshaker(result: Reported, row: Row) -> None:
     result.is_rejected = row.text("validation").lower().startswith("not")
     result.proteins = tuple(word for name in result.proteins for word in name.split()[:1])
+
+
+def refine_plain(result: Reported, row: Row) -> None:
+    """Columns that a lab's own table takes over from the tools that it was made from."""
+    result.is_rejected = yes_or_no(row.text("pass threshold|passes threshold")) is False
+    label = row.text("labeling state|silac|isotope label type|label|channel").lower()
+    is_heavy = label == "heavy" or (label == "1" and row.has("labeling state"))
+    result.label_state = int(is_heavy and not _shows_a_label(result.peptide))
+    with suppress(AudensError):  # words there name a shift that the peptide shows anyway
+        result.shift_da = row.number("mass shift|delta mass|massdiff")
+    # A mere difference may be in ppm, so it counts only where the precursor can confirm it.
+    if result.shift_da and not result.precursor_da and not row.text("mass shift"):
+        if abs(result.shift_da) > WIDEST_CLOSED_DA:
+            result.remarks += ("are stored without their delta mass, as no precursor confirms it",)
+        result.shift_da = None
+
+
+def _shows_a_label(peptide: Peptide | None) -> bool:
+    """Whether anything is written on a site that labels take."""
+    residues = peptide.residues if peptide else ()
+    is_on_residue = any(each.modifications for each in residues if each.letter in "KR")
+    return is_on_residue or bool(peptide and peptide.n_term)
 
 
 def refine_psm_utils(result: Reported, row: Row) -> None:

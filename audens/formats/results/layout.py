@@ -27,6 +27,8 @@ class Layout:
     peptide: str
     spell: Callable[[str, Row], str] = lambda written, _: written  # for `notation.parse`
     modifications: tuple[str, ...] = ()  # columns that list them
+    modification_sites: str = ""  # their positions, where those have a column of their own
+    is_general: bool = False  # no tool's own, so a column that is not read may matter
     file: str = ""
     file_of: Callable[[Row], str] = lambda _: ""
     file_above: str = ""  # a pattern that finds the file's name above the header

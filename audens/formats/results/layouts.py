@@ -93,9 +93,12 @@ _PRIMENOVO = Layout(
     confidence="score",
 )
 HELIXNOVO = replace(_PRIMENOVO, format="HelixNovo", tool="HelixNovo")  # the same, with no header
-_PLAIN_PEPTIDE = "proforma|peptidoform|modified peptide|modified sequence|peptide|sequence|"
-_PLAIN_PEPTIDE += "peptide sequence|seq"
-_PLAIN_SCAN = "scan|scans|scan number|scan num|scan no|scan nr|scan id|first scan"
+_PLAIN_PEPTIDE = (  # those that show modifications first
+    "proforma|peptidoform|modified peptide|modified sequence|modified peptide sequence"
+    "|peptide modified sequence|mod sequence|mod peptide|full sequence|full peptide name"
+    "|peptide|annotated sequence|sequence|peptide sequence|seq"
+)
+_PLAIN_SCAN = "scan|scans|scan number|scan num|scan no|scan nr|scan id|first scan|ms2 scan"
 _PLAIN_TITLE = "title|spectrum title|spectrum|spectrum id|spec id|native id"
 PLAIN = Layout(
     "table",
@@ -104,9 +107,12 @@ PLAIN = Layout(
     marks=(_PLAIN_PEPTIDE, f"{_PLAIN_SCAN}|{_PLAIN_TITLE}|index|spectrum index"),
     peptide=_PLAIN_PEPTIDE,
     modifications=(
-        "modifications|modification|mods|assigned modifications|variable modifications",
-        "fixed modifications",
+        "modifications|modification|mods|assigned modifications|peptide modifications|ptm|ptms",
+        "variable modifications|variable mods|var mods",
+        "fixed modifications|fixed mods|static modifications|static mods",
     ),
+    modification_sites="mod sites",
+    is_general=True,
     file="file|file name|spectrum file|spec file|raw file|source file",
     scan=_PLAIN_SCAN,
     index="index|spectrum index",
@@ -124,6 +130,7 @@ PLAIN = Layout(
     q_value="q_value|q|fdr",
     decoy="decoy|is_decoy|target/decoy|is_target|reverse",
     proteins="proteins|protein|accession|protein ids|protein accessions",
+    refine=dialects.refine_plain,
 )
 
 OF_TOOLS = (
@@ -333,6 +340,7 @@ OF_TOOLS = (
         format="psm_utils",
         tool="psm_utils",
         marks=("peptidoform", "spectrum_id"),
+        is_general=False,
         file=f"run|{PLAIN.file}",
         refine=dialects.refine_psm_utils,
     ),

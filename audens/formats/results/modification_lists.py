@@ -16,7 +16,7 @@ from audens.formats import values
 C_TERMINUS = -1
 GUESSED_SITE = "have a modification whose site the file leaves open; the first possible is taken"
 
-_TERMINUS = r"(?i:(?:protein |peptide |any )?[nc]-?term(?:inal|inus)?(?:\(prot\))?(?: [a-z])?)"
+_TERMINUS = r"(?i:(?:(?:protein|peptide|any)[ _])?[nc]-?term(?:inal|inus)?(?:\(prot\))?(?: [a-z])?)"
 _SITE = rf"(?P<sites>{_TERMINUS}|[A-Z]?\d{{1,4}}[A-Z]?)"
 _ITEMS = tuple(
     re.compile(pattern)
@@ -25,21 +25,23 @@ _ITEMS = tuple(
         r"(?P<name>.+? (?:of|from) .+?) ?\((?P<sites>\d.*)\)",  # Oxidation of M (5, 9)
         rf"{_SITE} ?(?:\((?P<name>.+)\)|\[(?P<name2>.+)\])",  # M5(Oxidation), 5M(15.9949)
         rf"(?P<name>.+?) ?@ ?{_SITE}",  # Oxidation@M5
-        rf"{_SITE}(?:: ?|-(?=\D))(?P<name>.+)",  # 5-UNIMOD:35
+        rf"{_SITE}(?:: ?|=|-(?=\D))(?P<name>.+)",  # 5-UNIMOD:35
+        r"(?P<sites>[A-Z]\d{1,4}) ?(?P<name>[+-][\d.]+|[A-Za-z].+)",  # M5+15.995, M5 Oxidation
+        r"(?P<sites>\d{1,4})_[SV]_(?P<name>[+-]?[\d.]+)",  # Comet's 5_V_15.9949
         rf"(?P<name>(?!(?i:unimod|mod):\d+$).+): ?{_SITE}",  # Oxidation:5
         rf"(?P<name>.+?) [(\[]{_SITE}[)\]]",  # Oxidation (M5)
+        r"(?P<name>.+?[a-z])[(\[](?P<sites>[A-Z]\d{1,4})[)\]]",  # ox(M5), but not the sugar Hex(2)
+        r"(?P<name>.+?)(?: at | on | (?=[A-Z]))(?P<sites>[A-Z]?\d{1,4})",  # Oxidation at M5
         r"(?:(?P<count>\d{1,3}) )?(?P<name>.+?)(?: ?[(@](?P<letters>[A-Z]+)\)?)?",  # Oxidation (M)
     )
 )
+_BETWEEN_ITEMS = re.compile(r"(?<=[)\]]) ?[ |/] ?(?=[A-Z]\d+[(\[])")  # M3(ox) K5(ac)
 _BY_COMMAS = re.compile(r"(?:\d+,[^,;]+\[[^,;]+;)+")  # pFind: 5,Oxidation[M];
 _BY_BARS = re.compile(r"-?\d+\|[^|]+(?:\|-?\d+\|[^|]+)*")  # PEPREC: 5|Oxidation|0|Acetyl
 _SPELLINGS = (
     (r"(?<=[a-z])\([A-Z]+\)$", ""),
     (r"(?i)^pyrolidone from .*", "pyro-Glu"),
     (r"(?i) (?:of|on) (?:[a-z]|(?:protein |peptide )?[nc]-term.*)$", ""),
-    (r"(?i)^TMT ?pro.*|^TMT ?1[68].?plex", "TMTpro"),
-    (r"(?i)^TMT ?(?:6|10|11).?plex", "TMT6plex"),
-    (r"(?i)^(iTRAQ|TMT) ?(\d).?plex", r"\1\2plex"),
     (r"^(?=\d*\.\d+$|\d+$)", "+"),  # in a list, a number is a shift
 )
 
@@ -77,7 +79,25 @@ def parse(text: str) -> tuple[Listed, ...]:
     if _BY_COMMAS.fullmatch(text):
         pairs = re.findall(r"(\d+),([^,;\[]+)", text)
         return tuple(Listed(name, (int(at),)) for at, name in pairs)
-    return tuple(each for item in split_outside_brackets(text, ";,") for each in _item(item))
+    items = split_outside_brackets(_BETWEEN_ITEMS.sub(";", text), ";,")
+    return tuple(each for item in items for each in _item(item))
+
+
+def parse_columns(cells: Iterable[str]) -> list[Listed]:
+    """Those of several cells. What two of them both list counts once."""
+    listed: list[Listed] = []
+    for cell in cells:
+        listed += [each for each in parse(cell) if each not in listed]
+    return listed
+
+
+def with_sites(names: str, sites: str) -> str:
+    """One list from AlphaPept's two, `Oxidation@M;Acetyl@Any_N-term` and `3;0`."""
+    bare_names = [name.partition("@")[0] for name in names.split(";")]
+    positions = sites.replace(" ", "").split(";")
+    if len(positions) != len(bare_names) or not re.fullmatch(r"[\d; -]+", sites):
+        return names
+    return "|".join(f"{at}|{name}" for at, name in zip(positions, bare_names, strict=True))
 
 
 def _item(text: str) -> Iterator[Listed]:
@@ -132,7 +152,10 @@ def applied(
         if _claim(found, unclaimed) or written_positions.issuperset(positions):
             continue
         taken = {position for position, _ in placed}
-        free = [position for position in positions if position not in taken] or positions
+        free = [position for position in positions if position not in taken]
+        if not free and not each.positions and (positions[0], found) in placed:
+            raise AudensError(f"{letters} has no site left for {each.name}")
+        free = free or positions
         has_choice = each.is_site_open or not each.positions
         is_guess |= has_choice and len(free) > listed[number:].count(each)
         placed.append((free[0], modification(each.name, notation.site_at(letters, free[0]))))
@@ -162,6 +185,8 @@ def _possible_positions(listed: Listed, letters: str) -> list[int]:
             raise AudensError(f"{values.shown(listed.name)} is no known modification")
         allowed = listed.letters or usual_letters(mass_da)
         positions = [at for at, letter in enumerate(letters, 1) if letter in allowed]
+        if listed.letters and not positions:
+            raise AudensError(f"{letters} has no {listed.letters}")
     return positions or list(range(len(letters) + 1))
 
 

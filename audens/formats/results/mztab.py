@@ -35,7 +35,7 @@ _MODIFICATION = re.compile(
 _OPTIONAL = {
     "proforma": r"proforma",
     "aa_scores": r"aa_scores$",
-    "decoy": r"decoy_peptide$|target_(?:or_)?decoy$|is_decoy$",
+    "decoy": r"decoy(?:_?(?:peptide|hit|flag))?$",
     "passes": r"pass_?threshold$",
     "scan": r"scan_number$|global_scan$",
     "title": r"spectrum_title$",

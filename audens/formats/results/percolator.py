@@ -83,11 +83,11 @@ def read(source: Source, heading: Heading, layout: Layout, header: Header) -> It
                 f"{len(row.cells)} cells under {header.width} columns; is it cut off?"
             )
         if result := reader.reported(row):
-            result.line = source.line
             result.reference = _reference(result, row, charge_columns)
             result.proteins += tuple(filter(None, map(str.strip, row.cells[header.width :])))
             results.append(result)
             masses.append((row.number("ExpMass"), row.number("CalcMass")))
+    reader.flag_decoys(results)
     _set_masses(results, masses)
     yield from results
 

@@ -34,6 +34,7 @@ class Heading:
     score_name: str = ""
     q_value_name: str = ""
     has_threshold: bool | None = None  # whether one stands behind the file's verdicts, if it says
+    unread_decoy_column: str = ""  # its name, if its values are no flags
     notes: list[str] = field(default_factory=list)  # warnings about the whole file
 
     def statistics(self, named: Iterable[tuple[str, str, str | None]]) -> dict[str, float]:

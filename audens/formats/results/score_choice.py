@@ -78,9 +78,17 @@ def _set_scores(
                 f"the direction of the score {name!r} is unknown; {better} is taken as better"
                 + (", as its decoys suggest" if lead else "")
             )
-    elif sense is Sense.PRESUMED_HIGHER and _lead_of_targets(firsts, name) < -_CLEAR_EVIDENCE_Z:
-        sense = Sense.LOWER_IS_BETTER
-        warnings.append(f"a lower {name!r} is taken as better, since decoys have the higher ones")
+    elif sense is Sense.PRESUMED_HIGHER and (lead := _lead_of_targets(firsts, name)) < 0:
+        if lead < -_CLEAR_EVIDENCE_Z:
+            sense = Sense.LOWER_IS_BETTER
+            warnings.append(
+                f"a lower {name!r} is taken as better, since decoys have the higher ones"
+            )
+        elif not has_q_values:
+            warnings.append(
+                f"a higher {name!r} is taken as better, though the few decoys suggest the "
+                "opposite direction; in a table, --column evalue= turns it round"
+            )
     for row in rows:
         value = row.statistics.get(name)
         row.score = None if value is None else _higher_is_better(value, sense)

@@ -40,7 +40,12 @@ _GENERAL_TERMS = ("MS:1001143", "MS:1001153", "MS:1002347")
 _PSM_Q_VALUE = "MS:1002354"
 _ERROR_TERMS = ("MS:1002351", "MS:1002352", "MS:1002353")  # local FDR, p-value, E-value
 
-_Q_VALUE = re.compile(r"qval|^(?:psm|spectrum|peptide|protein)?(?:level)?q$|(?<!local)fdr$")
+_LEVEL = "(?:psm|spectrum|peptide|protein|tdc)"
+_Q_VALUE = re.compile(
+    rf"qval|^{_LEVEL}?(?:level)?q$|^q{_LEVEL}$"
+    rf"|(?<!local)(?<!^l)(?:fdr|falsediscoveryrate)(?:{_LEVEL}|estimate|[12]d)?$"
+    r"|^p(?:value)?adj(?:ust(?:ed)?)?$|^adj(?:usted)?p(?:val(?:ue)?)?$"  # as R names them
+)
 _OF_PROTEINS = re.compile(r"(?<!phet)protein(?!prospector|lynx|scape|pilot)|proteoform|^pgq")
 _OF_PEPTIDES = re.compile(r"pepq|peptide(?!shaker|prophet)")
 _NO_MEASURE_OF_MERIT = re.compile(
@@ -48,6 +53,7 @@ _NO_MEASURE_OF_MERIT = re.compile(
     r"|(?:matched|total)ions|mass|ppm|charge|isotope|length|count|time|scan|index|bias|decoy"
 )
 _OF_LOGARITHMS = re.compile(r"(?:ln|log(?:10)?)(?:spec)?(?:evalue|expect|pvalue|pep)")
+_OF_SHORT_LOGARITHMS = re.compile(r"(?:neg|minus)?(?:ln|log(?:10)?)(?:e|p|prob)")
 # Patterns for the ends of names, most telling first. Rescoring outranks an engine's own scores.
 _SCORES = (
     (r"interprophet(?:probability)?", Sense.HIGHER_IS_BETTER),
@@ -56,16 +62,16 @@ _SCORES = (
     (r"spec(?:tral)?evalue", Sense.ERROR),
     (r"expect(?:ation)?(?:value|score)?|(?<!scor)evalue|^eval", Sense.ERROR),
     (r"pep(?:[12]d)?|posteriorerror(?:prob(?:ability)?)?|errorprobability|localfdr", Sense.ERROR),
-    (r"fdrscore", Sense.ERROR),
+    (r"fdrscore|^lfdr", Sense.ERROR),
     (r"mvh", Sense.HIGHER_IS_BETTER),
     (r"hyperscore", Sense.HIGHER_IS_BETTER),
     (r"xcorr(?:score)?", Sense.HIGHER_IS_BETTER),
     (r"ions?score|mascotscore|10lgp", Sense.HIGHER_IS_BETTER),
-    (r"p(?:value|val)", Sense.ERROR),
+    (r"p(?:value|val)|^p", Sense.ERROR),
     (r"score", Sense.PRESUMED_HIGHER),
     (r"confidence", Sense.PRESUMED_HIGHER),
-    (r"(?:^|spectrast)dot", Sense.HIGHER_IS_BETTER),
-    (r"probability", Sense.PRESUMED_HIGHER),
+    (r"(?:^|spectrast)dot|dotproduct|cosine|similarity", Sense.HIGHER_IS_BETTER),
+    (r"probability|^prob|spectralangle", Sense.PRESUMED_HIGHER),
 )
 _AFTER_SCORES = len(_SCORES)
 UNRECOGNISED = Meaning(Sense.UNKNOWN, _AFTER_SCORES + 2)
@@ -110,6 +116,8 @@ def _by_words(key: str) -> Meaning:
             if _OF_LOGARITHMS.search(key):  # writers disagree on their sign
                 return Meaning(Sense.UNKNOWN, _AFTER_SCORES)
             return Meaning(sense, precedence, stands_in_for_q=key.endswith("fdrscore"))
+    if _OF_SHORT_LOGARITHMS.fullmatch(key):
+        return Meaning(Sense.UNKNOWN, _AFTER_SCORES)
     return UNRECOGNISED
 
 

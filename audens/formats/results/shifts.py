@@ -15,7 +15,7 @@ from audens.formats.results.modification_lists import usual_letters
 from audens.formats.results.reported import Reported
 
 _SAMPLE = 300
-_WIDEST_CLOSED_DA = 13.0  # a window of 3 m/z at charge 4, as old searches had
+WIDEST_CLOSED_DA = 13.0  # a window of 3 m/z at charge 4, as old searches had
 _SAME_AS_ISOTOPE_DA = 0.01  # deamidation is 0.019 Da from an isotope step
 _KEPT = "miss their precursor by the shift of an open search, which is kept"
 _KEPT_UNPLACED = f"{_KEPT} at a usual site or else the N-terminus, as the file names none"
@@ -71,7 +71,7 @@ def assume_labels(rows: Sequence[Reported]) -> list[str]:
 
 def keep_open_shifts(rows: Sequence[Reported]) -> None:
     """Put on each peptide the mass that an open search left unexplained."""
-    if not any(row.shift_position or abs(row.shift_da or 0) > _WIDEST_CLOSED_DA for row in rows):
+    if not any(row.shift_position or abs(row.shift_da or 0) > WIDEST_CLOSED_DA for row in rows):
         return
     for row in rows:
         if row.peptide and row.shift_da and _is_modification(row, row.peptide, row.shift_da):

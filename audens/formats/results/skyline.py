@@ -42,6 +42,7 @@ def read(
 ) -> Iterator[Reported]:
     """Every row. Cascadia writes its de novo calls in this form."""
     reader = RowReader(source, heading, layout, header)
+    results = []
     for row in tables.rows(source, header):
         if not (result := reader.reported(row)):
             continue
@@ -51,7 +52,9 @@ def read(
             heading.meanings.setdefault(name, _meaning(name, score))
         if name.lower().startswith("cascadia"):
             heading.tool, heading.kind, result.confidence = "Cascadia", "calls", score
-        yield result
+        results.append(result)
+    reader.flag_decoys(results)
+    yield from results
 
 
 def _meaning(name: str, first_score: float) -> Meaning:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from audens.chemistry import notation
@@ -12,8 +12,8 @@ from audens.chemistry.notation.flanks import without_flanks
 from audens.chemistry.peptide import Peptide
 from audens.errors import AudensError
 from audens.formats import tables, values
-from audens.formats.results import modification_lists
-from audens.formats.results.decoys import decoy_flag
+from audens.formats.results import modification_lists, unread_columns
+from audens.formats.results.decoy_column import DecoyColumn
 from audens.formats.results.layout import Layout, Scale
 from audens.formats.results.reported import Heading, Reported, observed_mz
 from audens.formats.results.score_names import Meaning, Sense, is_recognised, meaning_of
@@ -27,7 +27,9 @@ _UNREAD_LIST = "have a list of modifications that could not be read, and are sto
 def read(source: Source, heading: Heading, layout: Layout, header: Header) -> Iterator[Reported]:
     """Every row that has a peptide."""
     reader = RowReader(source, heading, layout, header)
-    yield from filter(None, map(reader.reported, tables.rows(source, header)))
+    results = list(filter(None, map(reader.reported, tables.rows(source, header))))
+    reader.flag_decoys(results)
+    yield from results
 
 
 class RowReader:
@@ -35,7 +37,9 @@ class RowReader:
 
     def __init__(self, source: Source, heading: Heading, layout: Layout, header: Header) -> None:
         heading.format, heading.tool, heading.kind = layout.format, layout.tool, layout.kind
-        self._heading, self._layout = heading, layout
+        self._source, self._heading, self._layout = source, heading, layout
+        self._decoy_column = DecoyColumn(layout, header)
+        self._suspect_columns = unread_columns.suspect_columns(layout, header)
         named = layout.file_above and re.search(layout.file_above, source.head[:20_000], re.M)
         self._file = named[1].strip() if named else None
         self._declared = _declared_statistics(layout, header)
@@ -50,7 +54,13 @@ class RowReader:
             self._heading.blank_rows += 1
             return None
         lists = tuple(filter(None, map(row.text, layout.modifications)))
+        if lists and (sites := row.text(layout.modification_sites)):
+            lists = (modification_lists.with_sites(lists[0], sites), *lists[1:])
         peptide, remarks = _peptide(layout.spell(written, row), lists)
+        if self._suspect_columns and peptide and str(peptide) == peptide.letters:
+            remarks += unread_columns.remarks_on_bare_peptide(
+                row, self._suspect_columns, peptide.letters
+            )
         proteins = re.split(layout.protein_separator, row.text(layout.proteins))
         result = Reported(
             reference=self._reference(row, written),
@@ -59,14 +69,19 @@ class RowReader:
             rank=row.integer(layout.rank),
             confidence=_probability(row.number(layout.confidence, _unit(layout)), layout.scale),
             residue_confidence=_residue_confidence(row, layout),
-            is_decoy=decoy_flag(*row.filled(layout.decoy)),
             proteins=tuple(filter(None, proteins)),
             multi_sequence=row.text(layout.multi_sequence),
             statistics=self._statistics(row),
             remarks=remarks,
+            line=self._source.line,
         )
+        self._decoy_column.collect(row)
         layout.refine(result, row)
         return result
+
+    def flag_decoys(self, results: Sequence[Reported]) -> None:
+        """After the last row, for all that `reported` gave."""
+        self._decoy_column.mark(results, self._heading)
 
     def _statistics(self, row: Row) -> dict[str, float]:
         found = self._heading.statistics((name, "", row.text(name)) for name in self._found)
@@ -141,9 +156,9 @@ def _peptide(written: str, lists: tuple[str, ...]) -> tuple[Peptide | None, tupl
         return notation.parse(written), ()
     body = without_flanks(written)
     letters = written[body.start : body.end]
-    if len(lists) == 1 and re.sub(r"\[[^\]]*\]", "", lists[0]) == letters:
+    if len(lists) == 1 and re.sub(r"\[[^\]]*\]|\([^)]*\)", "", lists[0]) == letters:
         return notation.parse(lists[0]), ()  # the first .ssl files list the whole sequence
-    listed = [each for text in lists for each in modification_lists.parse(text)]
+    listed = modification_lists.parse_columns(lists)
     if not listed:
         return notation.parse(written), ()
     if letters.isalpha():  # lower case only points at what the list names
