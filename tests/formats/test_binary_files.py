@@ -13,6 +13,7 @@ from audens.formats.compression import zstd_module
 from audens.formats.inspection import inspect_file
 from audens.formats.readers import read_spectra
 from audens.formats.spectra import thermo
+from audens.formats.spectra.binary import restore
 from tests.formats.samples import PEAKS, SPECTRA, mzml, term
 from tests.support import SHARED, needs_shared
 
@@ -47,6 +48,16 @@ def test_encodings_of_arrays(file, accession, data):
     assert peaks(file(mzml((data, (1000523, accession))))) == PEAKS
     with pytest.raises(FileError, match="damaged"):
         peaks(file(mzml((data[:-3], (1000523, accession)))))
+
+
+@pytest.mark.parametrize("dtype", ["<f4", "<f8"])
+def test_predicted_arrays_equal_those_of_pyteomics(dtype):
+    pytest.importorskip("h5py")
+    from pyteomics.mzmlb import delta_predict, linear_predict
+
+    stored = np.random.default_rng(0).uniform(100, 101, 50).astype(dtype)
+    for transform, predict in (("delta", delta_predict), ("extrapolation", linear_predict)):
+        assert restore(stored.tobytes(), dtype, transform, 50).tolist() == predict(stored).tolist()
 
 
 def test_a_whole_file_in_zstd(file):

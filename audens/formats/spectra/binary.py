@@ -76,11 +76,23 @@ def _numbers(data: bytes, dtype: str, transform: str, count: int) -> NDArray:
     if transform == "dictionary" and data:
         return _from_dictionary(data, dtype)
     if transform in ("delta", "extrapolation"):
-        from pyteomics.mzmlb import delta_predict, linear_predict
-
-        predict = delta_predict if transform == "delta" else linear_predict
-        return predict(np.frombuffer(data, dtype))
+        return _unpredicted(np.frombuffer(data, dtype), is_linear=transform == "extrapolation")
     return np.frombuffer(data, dtype)
+
+
+def _unpredicted(stored: NDArray, is_linear: bool) -> NDArray:
+    """From the third on, each is stored as its prediction's error plus one of the first two.
+
+    Each sum is rounded to the array's own precision, as the writer expected. pyteomics does the
+    same, but cannot be asked without h5py.
+    """
+    numbers = stored.copy()
+    for at in range(2, len(numbers)):
+        if is_linear:
+            numbers[at] = stored[at] + 2 * numbers[at - 1] - numbers[at - 2] - stored[1]
+        else:
+            numbers[at] = stored[at] + numbers[at - 1] - stored[0]
+    return numbers
 
 
 def _unshuffled(data: bytes, dtype: str) -> NDArray:
