@@ -18,7 +18,9 @@ _TAG_COLUMN = (
     "|sequences|peptide sequence|annotated sequence|de novo peptide|stripped sequence|seq"
 )
 _QUERY_COLUMN = "query|index|name|id"
-_TITLE_WORD = re.compile(r"(?:peptide|peptidoform|sequence|seq|tag)s?", re.I)
+_TITLE_WORD = re.compile(
+    r"(?:peptide|peptidoform|sequence|seq|tag|epitope|prediction|novo)s?", re.I
+)
 _NUMBERED = re.compile(r"((?:F\d+:)?\d+)[,; ] *(.+)")
 
 
@@ -97,6 +99,8 @@ def _lines_below_title(source: Source, notes: list[str]) -> Iterator[str]:
         if "\t" not in title and (_is_title(title) or is_word_above_tags):
             notes.append(f"line {line}, {values.shown(title)}, is taken as a title")
             del first[0]
+        elif _TITLE_WORD.fullmatch(title):
+            notes.append(f"line {line}, {values.shown(title)}, is taken as a tag, not as a title")
     # Looking ahead has moved the source on, so each line's own number is put back.
     for text, source.line in chain(first, numbered):
         yield text

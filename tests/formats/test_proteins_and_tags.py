@@ -124,6 +124,16 @@ def test_a_title_is_named_and_a_tag_that_spells_one_is_kept():
         assert [str(tag) for _, tag in read_text(text)] == ["PEPTIDE", "ALEK"]
 
 
+@pytest.mark.parametrize("title", ["epitopes", "predictions", "DeNovo", "De novo"])
+def test_other_titles(title):
+    assert [str(tag) for _, tag in read_text(f"{title}\nALEK\n")] == ["ALEK"]
+
+
+def test_a_title_in_capitals_is_searched_with_a_note():
+    (_, first), _ = read_text("PEPTIDES\nALEK\n")
+    assert first.notes == ("line 1, 'PEPTIDES', is taken as a tag, not as a title",)
+
+
 def test_a_bad_line_of_a_pasted_list_is_named():
     with pytest.raises(TagError, match="line 1: unexpected '1' at character 3"):
         read_text("PE1K\nALEK\n")
