@@ -59,7 +59,8 @@ class Site:
 
     def __init__(self, url):
         self.url = url.rstrip("/")
-        self._opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
+        self.cookies = CookieJar()
+        self._opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(self.cookies))
 
     def get(self, path, body=None, **headers):
         try:

@@ -116,6 +116,31 @@ def test_a_job_resumes_after_a_dropped_connection(
     assert_resumes(location, command, earlier, undisturbed)
 
 
+@posix_only
+def test_a_backup_made_in_the_middle_of_a_job_can_be_resumed(command, undisturbed, tmp_path):
+    location, backup = tmp_path / "audens.sqlite", tmp_path / "backup.sqlite"
+    process = start_audens(*command, "--db", location)
+    wait_until_midway(location, process, "sequencing")
+    process.send_signal(signal.SIGSTOP)  # so that it cannot end before the copy does
+    try:
+        audens("db", "copy", location, backup)
+    finally:
+        process.send_signal(signal.SIGCONT)
+    process.communicate()
+    assert (states(location), states(backup)) == ({"long": "finished"}, {"long": "interrupted"})
+    audens(*command, "--db", backup)
+    assert exported(backup, "long", *TABLES) == undisturbed
+
+
+def test_a_command_that_fails_leaves_no_finished_run(tmp_path):
+    location, spectra = tmp_path / "audens.sqlite", tmp_path / "empty.mgf"
+    spectra.write_text("BEGIN IONS\nPEPMASS=500\nCHARGE=2+\n100 1\nEND IONS\n")
+    process = start_audens("sequence", spectra, "--db", location)
+    assert "fewer than 3 peaks" in process.communicate()[1]
+    assert process.returncode
+    assert states(location) == {"empty": "failed"}
+
+
 def test_two_jobs_and_a_browser_share_a_new_database_and_index(
     new_database, command, undisturbed, tmp_path, monkeypatch
 ):

@@ -1,10 +1,13 @@
 """A session ends on the server, so a copy of its cookie is worth nothing."""
 
+import re
 import time
+from urllib.parse import urlencode
 
 import pytest
 
 from audens.store.connection import Store
+from tests.disks import Site, serving
 from webui.accounts import Accounts
 from webui.sessions import SESSION_DAYS
 
@@ -38,6 +41,18 @@ def test_sign_out_ends_that_session_alone_and_for_good(start_server):
     restarted = start_server()
     assert not opens(client, cookie) and not opens(restarted, cookie)
     assert opens(restarted, elsewhere)
+
+
+def test_a_real_server_refuses_the_cookie_after_sign_out(tmp_path):
+    accounts = Accounts(tmp_path / "users.json")
+    accounts.set_password("maria", PASSWORD)
+    with serving("serve", "--users", accounts.path, "--db", tmp_path / "audens.sqlite") as site:
+        site.send("/sign-in", name="maria", password=PASSWORD)
+        copied = "; ".join(f"{cookie.name}={cookie.value}" for cookie in site.cookies)
+        assert Site(site.url).get("/api/v1/runs", Cookie=copied)[0] == 200
+        token = re.search(r'name="csrf_token" value="([^"]+)"', site.get("/")[1])[1]
+        site.get("/sign-out", urlencode({"csrf_token": token}).encode())
+        assert Site(site.url).get("/api/v1/runs", Cookie=copied)[0] == 401
 
 
 def test_sign_out_holds_when_nothing_can_be_written(start_server, tmp_path):
