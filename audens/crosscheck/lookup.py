@@ -16,6 +16,7 @@ MOST_ISOTOPE_STEPS = 3
 PRECURSOR_WINDOW_MZ = 0.02  # or PRECURSOR_WINDOW_PPM, whichever is wider
 PRECURSOR_WINDOW_PPM = 30
 SAME_TIME_S = 1.0
+_ROUNDING_MZ = 0.05  # of a value with one decimal
 _GUESSED_CHARGES = (1, 2, 3, 4)
 _INDIRECT_ERROR = 5.0  # more than any m/z error that passes, so an equal m/z wins
 
@@ -158,10 +159,12 @@ def mz_error(header: SpectrumHeader, reference: SpectrumReference, is_rough: boo
     """The distance between the two m/z values, if isotopes or their roughness explain it."""
     reported_mz, measured_mz = reference.precursor_mz or 0.0, header.precursor_mz or 0.0
     is_rough = is_rough or reference.precursor_is_estimate
+    is_rounded = reported_mz == round(reported_mz, 1)
+    window_mz = _window_mz(measured_mz) + _ROUNDING_MZ * is_rounded
     for charge in (reference.charge,) if reference.charge else header.charges or _GUESSED_CHARGES:
         masses_da = neutral_mass(reported_mz, charge), neutral_mass(measured_mz, charge)
         step_mz = ISOTOPE_STEP / abs(charge)
-        if _agree(reported_mz, measured_mz, _window_mz(measured_mz), step_mz) or (
+        if _agree(reported_mz, measured_mz, window_mz, step_mz) or (
             is_rough and is_near(*masses_da)
         ):
             return abs(reported_mz - measured_mz)

@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from audens.chemistry.masses import PROTON
+from audens.formats.readers import read_spectra
 from tests.lab import audens, rows
 
 TABLE = (
@@ -56,3 +58,27 @@ def test_another_reading_of_a_file_does_not_go_onto_the_first_ones_spectra(table
 )
 def test_a_badly_written_column_option(table, options, problem):
     assert problem in audens("inspect", table, *options, fails=True).stderr
+
+
+@pytest.mark.parametrize(
+    ("column", "value_of", "warning"),
+    [
+        ("precursor", lambda mz: 2 * mz - PROTON, "as MH+ masses"),
+        ("precursor_mz", lambda mz: 2 * mz - 2 * PROTON, "as neutral masses"),
+        ("precursor_mass", lambda mz: mz, "as m/z values"),
+        ("m/z", lambda mz: round(mz, 1), ""),
+    ],
+)
+def test_scans_and_masses_that_agree_are_joined_whatever_the_column_holds(
+    lab, tmp_path, column, value_of, warning
+):
+    table, database = tmp_path / "found.csv", ("--db", tmp_path / "audens.sqlite")
+    lines = [
+        f"{spectrum.scan},{peptide},{value_of(spectrum.precursor_mz)},2\n"
+        for spectrum, peptide in zip(read_spectra(lab.spectra), lab.peptides, strict=True)
+    ]
+    table.write_text(f"scan,peptide,{column},charge\n" + "".join(lines))
+    audens("import", lab.spectra, *database)
+    told = audens("import", table, "--run", "sample", *database).stderr
+    assert f"for {len(lines)} spectra, joined by scan number" in told
+    assert warning in told and ("precursors are taken" in told) == bool(warning)

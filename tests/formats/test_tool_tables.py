@@ -142,3 +142,8 @@ def test_wrongly_named_columns(file, text, columns, problem):
 def test_after_a_spreadsheet_with_decimal_commas(file, name, text):
     read = read_matches(file(text))
     assert (read.format, str(read.first), read.matches[0].reference.scans) == (name, PEPTIDE, (7,))
+
+
+def test_a_spreadsheets_row_of_sums_is_no_peptide(file):
+    read = read_matches(file("scan,peptide,score\n1,AAK,5\n2,ADK,6\n3,Total,11\n"))
+    assert [str(match.peptide) for match in read.matches] == ["AAK", "ADK"]

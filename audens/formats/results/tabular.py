@@ -15,6 +15,7 @@ from audens.formats import tables, values
 from audens.formats.results import modification_lists, unread_columns
 from audens.formats.results.decoy_column import DecoyColumn
 from audens.formats.results.layout import Layout, Scale
+from audens.formats.results.precursor_column import correct_precursors
 from audens.formats.results.reported import Heading, Reported, observed_mz
 from audens.formats.results.score_names import Meaning, Sense, is_recognised, meaning_of
 from audens.formats.source import Source
@@ -29,6 +30,8 @@ def read(source: Source, heading: Heading, layout: Layout, header: Header) -> It
     reader = RowReader(source, heading, layout, header)
     results = list(filter(None, map(reader.reported, tables.rows(source, header))))
     reader.flag_decoys(results)
+    if layout.is_general and layout.kind == "identifications":
+        heading.notes += correct_precursors(results)
     yield from results
 
 
@@ -50,6 +53,8 @@ class RowReader:
         """None for a spectrum that the tool left unanswered."""
         layout = self._layout
         written = row.text(layout.peptide)
+        if written == "Total":  # a spreadsheet's last row, which spells a peptide
+            return None
         if written.lower() in values.MISSING:
             self._heading.blank_rows += 1
             return None
