@@ -11,7 +11,7 @@ from audens.errors import AudensError, TagError
 WRAPPED = """
 K.SAMPLER.A  -.SAMPLER.-  [K].SAMPLER.[A]  [-].SAMPLER.[AS]  (K)SAMPLER(A)  (R).SAMPLER.(-)
 [K]SAMPLER[A]  GK.SAMPLER.AG  K.SAMPLER  SAMPLER.A  k.SAMPLER.a  _SAMPLER_  H-SAMPLER-OH
-SAMPLER/2  K.SAMPLER.A/3  _SAMPLER_.2  SAMPLER++  SAMPLER/2[+2Na+]
+SAMPLER/2  K.SAMPLER.A/3  _SAMPLER_.2  SAMPLER++  SAMPLER/2[+2Na+]  SAMPLER2+  SAMPLER+3
 K|SAMPLER|A  K-SAMPLER-A  K_SAMPLER_A  -|SAMPLER|-
 sampler  Sampler  SAM[INFO:seen]PLER
 """
@@ -20,7 +20,7 @@ M(ox)  M(O)  m(ox)  m  oxM  M<ox>  M{ox}  M(Oxidation (M))  M[Common Variable:Ox
 M(+15.99)  M+15.995  M+16  M[147]  M[147.0354]  M[15.9949]  M(15.99)  M[Formula:O]
 M(UniMod:35)  M[U:Oxidation]  M[U:+15.995]  M[MOD:00719]  M[RESID:AA0581]
 M[L-methionine sulfoxide]  M[M:L-methionine sulfoxide]
-M[147.0]  M(Oxidation(M))  M[Oxidation@M]  M[Oxidation of M]  M(oxidized)
+M[147.0]  M(Oxidation(M))  M[Oxidation@M]  M[Oxidation of M]  M(oxidized)  M(Oxidation M)
 """
 
 
@@ -50,6 +50,9 @@ M[147.0]  M(Oxidation(M))  M[Oxidation@M]  M[Oxidation of M]  M(oxidized)
         ("X[+57.02]K", "X[+57.0200]K"),
         ("nQALK", "NQALK"),
         ("nAQLKc", "AQLK"),
+        ("n[42.0106]AQLKc", "[Acetyl]-AQLK"),
+        ("nAM[15.9949]LKc", "AM[Oxidation]LK"),
+        ("AQLK+4", "AQLK[+4.0000]"),
         ("NH2-AK<TMT>-COOH", "AK[?TMT]"),
         ("AM*K", "AM[?*]K"),
     ],
@@ -87,6 +90,10 @@ def test_what_is_no_peptide(written):
         ("AAcamCK", "AAC[Carbamidomethyl]K"),
         ("AC(ca)K", "AC[Carbamidomethyl]K"),
         ("pyroQVLAK", "Q[Gln->pyro-Glu]VLAK"),
+        ("AVdeamNLK", "AVN[Deamidated]LK"),
+        ("pgEVLAmeK", "E[Glu->pyro-Glu]VLAK[Methyl]"),
+        ("Q(Pyro-glu from Q)VK", "Q[Gln->pyro-Glu]VK"),
+        ("[PGQ]-QS[Pho]N[Dea]K[1Ac]", "[Gln->pyro-Glu]-QS[Phospho]N[Deamidated]K[Acetyl]"),
         ("pEPTIDEK", "PEPTIDEK"),
         ("Q(\u221217.03)VK", "Q[Gln->pyro-Glu]VK"),
         ("Biotin-AMK", "[Biotin]-AMK"),
@@ -136,6 +143,7 @@ def test_tags_peptides_and_results_read_a_spelling_alike(written, proforma):
         ("AS(ph)K", "AS[Phospho]K", "S(ph) is read as S[Phospho]"),
         ("ApSK", "AS[Phospho]K", "pS is read as S[Phospho]"),
         ("A(pS)K", "AS[Phospho]K", "(pS) is read as S[Phospho]"),
+        ("AK(GG)R", "AK(GG)R", "K(GG) is read as residues in any order"),
         ("AW(O)K", "AW(O)K", "W(O) is read as residues in any order"),
         ("AmscK", "AMSCK", "where most letters are in lower case"),
         ("AMmK", "AMM[Oxidation]K", "lower-case m is read as M[Oxidation]"),

@@ -32,8 +32,11 @@ BY_PREFIX = {
     "oxM": _OXIDATION,
     "acK": resolve_modification("Acetyl"),
     "camC": resolve_modification("Carbamidomethyl"),
-    "pyroQ": resolve_modification("Gln->pyro-Glu"),
-    "pyroE": resolve_modification("Glu->pyro-Glu"),
+    **dict.fromkeys(("deamN", "deamQ"), resolve_modification("Deamidated")),
+    **dict.fromkeys(("meK", "meR"), resolve_modification("Methyl")),
+    **dict.fromkeys(("ggK", "ubK"), resolve_modification("GG")),
+    **dict.fromkeys(("pyroQ", "pgQ"), resolve_modification("Gln->pyro-Glu")),
+    **dict.fromkeys(("pyroE", "pgE"), resolve_modification("Glu->pyro-Glu")),
 }
 
 

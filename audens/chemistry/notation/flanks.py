@@ -8,7 +8,11 @@ from typing import NamedTuple
 _ONE = r"[A-Z*_?@-]"
 _BRACKETED = rf"\[{_ONE}+\]|\({_ONE}+\)"
 _ANY = rf"(?:{_BRACKETED}|{_ONE}*|[a-z])"
-_CHARGE = re.compile(r"(?:/[+-]?\d+\+?(?:\[[^\[\]]*\])?|(?<=_)\.\d|(?<=[A-Z\])])\+{1,6})$")
+_CHARGE = re.compile(
+    r"(?:/[+-]?\d+\+?(?:\[[^\[\]]*\])?"
+    r"|(?<=_)\.\d"
+    r"|(?<=[A-Z\])])(?:\+{1,6}| ?[1-6]\+| ?\+[23]))$"  # K+4 and R+6 are labels
+)
 # Tried in order; the group is the sequence. A full stop before a digit is a decimal point.
 _FLANKED = tuple(
     re.compile(pattern)

@@ -144,15 +144,11 @@ class _Parser:
         start = self.position
         if self.has_marks and self.at("n"):
             self.position += 1
-            if self.is_terminal_mark(N_TERM):
+            is_modified = self.is_terminal_mark(N_TERM)
+            if is_modified or (not self.is_typed and self.ends_with_bare_mark()):
+                if self.ends_with_bare_mark():
+                    self.text = self.text[:-1]
                 return self.marks(N_TERM, self.next_letter(), is_gap_possible=False)
-            if (
-                not self.is_typed
-                and self.text.endswith("c")
-                and self.text[start + 1 : -1].isupper()
-            ):
-                self.text = self.text[:-1]  # both ends are marked, and neither is modified
-                return ()
             self.position = start
         if not self.at(_MARK_STARTS):
             return ()
@@ -161,6 +157,11 @@ class _Parser:
         if self.at("-.") and (self.position > start or not self.is_typed):
             self.position += 1
         return found
+
+    def ends_with_bare_mark(self) -> bool:
+        """After an `n`: whether a last `c` is the other terminus, as the only lower-case letter."""
+        rest = _MARK.sub("", self.text[self.position : -1])
+        return self.text.endswith("c") and rest.isupper()
 
     def c_term(self) -> Modifications | None:
         """None unless the rest of the text is the terminus."""

@@ -66,15 +66,17 @@ _SHORT_NAMES = {
     for name, short_names in {
         "Carbamidomethyl": "cam cmm carbamidomethylation",
         "Oxidation": "o ox oxi oxid oxidized oxidised",
-        "Deamidated": "de deam deamidation",
-        "Phospho": "p ph phos phosphorylation",
-        "Acetyl": "ac ace acetylation",
+        "Deamidated": "de dea deam deamidation",
+        "Phospho": "p ph pho phos phosphorylation",
+        "Acetyl": "ac 1ac ace acetylation",
         "Carbamyl": "carbamylation",
         "Amidated": "amidation",
         "Methyl": "me me1 methylation",
         "Dimethyl": "me2 dimethylation",
         "Trimethyl": "me3 trimethylation",
-        "GG": "glygly ub",
+        "GG": "gg glygly ub",
+        "Gln->pyro-Glu": "pgq",
+        "Glu->pyro-Glu": "pge",
         "Label:13C(6)15N(2)": "lys8",
         "Label:13C(6)15N(4)": "arg10",
     }.items()
@@ -89,8 +91,9 @@ _KITS = (
 _PYROGLUTAMATE = ("gl", "pyro", "pyro-glu", "pyroglu")
 _WITH_SITE = re.compile(
     r"(.+) \([^()]*\)"  # Oxidation (M)
-    r"|(.+[a-z])(?:\([A-Z]+\)|@[A-Z]+| of [A-Z])"  # Oxidation(M), Oxidation@M, Oxidation of M
+    r"|(.+[a-z])(?:\([A-Z]+\)|@[A-Z]+| (?:of|from) [A-Z])"  # Oxidation(M), Oxidation of M
     r"|(?:[^: ]*+ [^:]*+:|UniProt:)?(.+) on [A-Z]"  # MetaMorpheus' Common Variable:Oxidation on M
+    r"|(.+[a-z]) [A-Z]"  # Oxidation M
 )
 _REMARK = re.compile(r"(?i:info:.*)|sub [A-Z]", re.S)  # PEAKS marks a substitution with (sub E)
 _BEFORE_MASS = re.compile(r"^(?:Obs:|CHEMMOD:|[UMRXG]:(?=[+-]))", re.I)
