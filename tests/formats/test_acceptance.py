@@ -116,6 +116,8 @@ def test_a_row_without_the_score_does_not_compete_on_another_scale(file):
         ("False discovery rate", 1),
         ("q_psm", 1),
         ("padj", 1),
+        ("percolator_q", 1),
+        ("fdr_pct", 100),
     ],
 )
 def test_q_values_under_any_name(file, name, unit):

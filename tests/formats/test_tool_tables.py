@@ -147,3 +147,31 @@ def test_after_a_spreadsheet_with_decimal_commas(file, name, text):
 def test_a_spreadsheets_row_of_sums_is_no_peptide(file):
     read = read_matches(file("scan,peptide,score\n1,AAK,5\n2,ADK,6\n3,Total,11\n"))
     assert [str(match.peptide) for match in read.matches] == ["AAK", "ADK"]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Sequence | Modifications | Charge | mz in Da | RT in min | First Scan",
+        "Sequence | Modifications | Charge | m/z [Da] | RT [min] | Fragment Scan(s)",
+    ],
+)
+def test_other_headers_of_proteome_discoverer(file, header):
+    row = "ACMK | C2(Carbamidomethyl); M3(Oxidation) | 2 | 263.1116 | 1.5 | 7"
+    read = read_matches(file(table(header, row)))
+    [match] = read.matches
+    assert (read.tool, str(match.peptide)) == ("Proteome Discoverer", PEPTIDE)
+    reference = match.reference
+    assert (reference.scans, reference.precursor_mz, reference.retention_s) == ((7,), 263.1116, 90)
+
+
+def test_a_percolator_id_that_ends_in_a_negative_number(file):
+    text = table("PSMId | q-value | peptide", "target_0_7_2_-1 | 0.001 | K.AAK.D")
+    reference = read_matches(file(text)).matches[0].reference
+    assert (reference.scans, reference.charge) == ((7,), 2)
+
+
+@pytest.mark.parametrize(("column", "value"), [("Observed m/z", 263.1116), ("exp_mass", 524.2087)])
+def test_a_plain_table_is_held_against_its_observed_precursor(file, column, value):
+    read = read_matches(file(f"scan,peptide,charge,{column}\n7,AC[+57.021]MK,2,{value}\n"))
+    assert any("miss their precursor's mass" in warning for warning in read.warnings)

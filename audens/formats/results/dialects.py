@@ -115,7 +115,7 @@ def refine_msgf(result: Reported, row: Row) -> None:
 
 
 def refine_discoverer(result: Reported, row: Row) -> None:
-    mh_da = row.number("Theo. MH+ [Da]")
+    mh_da = row.number("Theo. MH+ [Da]|Theo MHplus in Da")
     result.calculated_da = mh_da and mh_da - PROTON
     is_doubted = row.text("confidence|confidence level").lower() in ("medium", "low")
     result.is_rejected = is_doubted and not row.text("Percolator q-Value|q-Value")

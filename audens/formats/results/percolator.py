@@ -20,7 +20,7 @@ _IDS = (
     re.compile(r"(?P<file>.*)\.(?P<scan>\d{1,9})\.\d+\.(?P<charge>\d\d?)(?:_\d+)?"),
     re.compile(  # Comet, Crux and MS-GF+
         r"(?:(?:target|decoy)_(?=\d))?(?P<file>.*?)(?:_SII_\d+_\d+)?"
-        r"_(?P<scan>\d{1,9})_(?P<charge>\d\d?)_\d{1,3}"
+        r"_(?P<scan>\d{1,9})_(?P<charge>\d\d?)_-?\d{1,3}"
     ),
 )
 # Each engine fills `ExpMass` and `CalcMass` in its own way: as MH+, neutral or as m/z.

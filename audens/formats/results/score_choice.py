@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -106,7 +107,7 @@ def _higher_is_better(value: float, sense: Sense) -> float | None:
 
 def _set_q_values(rows: Sequence[Reported], heading: Heading, name: str) -> None:
     heading.q_value_name = name
-    unit = 0.01 if "%" in name else 1.0
+    unit = 0.01 if re.search("(?i)%|(?:pct|percent)$", name) else 1.0
     for row in rows:
         value = row.statistics.get(name, _NOT_COMPUTED)
         row.q_value = None if value < 0 else value * unit

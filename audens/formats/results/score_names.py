@@ -46,6 +46,7 @@ _Q_VALUE = re.compile(
     rf"|(?<!local)(?<!^l)(?:fdr|falsediscoveryrate)(?:{_LEVEL}|estimate|[12]d)?$"
     r"|^p(?:value)?adj(?:ust(?:ed)?)?$|^adj(?:usted)?p(?:val(?:ue)?)?$"  # as R names them
 )
+_ENDS_WITH_Q = re.compile(r"(?i:[ ._:-]q|(?<![a-z])fdr[ ._-]?(?:pct|percent))$")
 _OF_PROTEINS = re.compile(r"(?<!phet)protein(?!prospector|lynx|scape|pilot)|proteoform|^pgq")
 _OF_PEPTIDES = re.compile(r"pepq|peptide(?!shaker|prophet)")
 _NO_MEASURE_OF_MERIT = re.compile(
@@ -86,7 +87,8 @@ def meaning_of(name: str, accession: str = "") -> Meaning | None:
     key = column_key(term.name if term else name)
     if term and vocabulary.is_a(term, _PSM_Q_VALUE):
         return Meaning(Sense.Q_VALUE, 0)
-    if _Q_VALUE.search(key) and not re.search("threshold|cutoff|site", key):
+    is_q_value = _Q_VALUE.search(key) or _ENDS_WITH_Q.search(name)
+    if is_q_value and not re.search("threshold|cutoff|site", key):
         return _q_value(key)
     if _NO_MEASURE_OF_MERIT.search(key) or _OF_PROTEINS.search(key):
         return None
