@@ -26,9 +26,11 @@ import numpy as np
 
 from audens.pipeline.background import start_job
 from audens.pipeline.requests import SequencingRequest, Workflow
+from audens.store.assemblies import Source
 from audens.store.browse.runs import job_analyses, require_job
 from audens.store.connection import Store
 from audens.store.jobs import ACTIVE, request_cancel
+from benchmarks.browser_assembly import CHAIN_LENGTH, add_assembly
 from benchmarks.browser_data import TAGS, Filler
 from benchmarks.browser_sites import MUTATED_EVERY
 from benchmarks.common import print_table
@@ -46,6 +48,7 @@ def _pages(ids: dict[str, int], size: int, peptide: str, chance: random.Random) 
     peptides = f"/searches/{ids['search']}/peptides"
     variants = f"/searches/{ids['search']}/variants"
     shifts = f"/searches/{ids['search']}/modifications"
+    assembly = f"/assemblies/{ids['assembly']}"
     last, bound = -(-size // 50), f"{chance.uniform(0.2, 0.9):.3f}"
     spectrum = f"{run}/spectra/{chance.randrange(size)}"
     return {
@@ -80,6 +83,9 @@ def _pages(ids: dict[str, int], size: int, peptide: str, chance: random.Random) 
         "five runs compared, proteins": f"/diff?run=1,2,3,4,{ids['run']}&table=proteins",
         "500 tags": f"/searches/{ids['tags']}?sort=evalue",
         "a tag's alignments": f"/searches/{ids['tags']}/tags/{chance.randrange(TAGS)}",
+        "assemblies": "/assemblies",
+        "assembly": f"{assembly}?chain={chance.randint(1, 2)}",
+        "assembly, at a residue": f"{assembly}?at={chance.randint(1, CHAIN_LENGTH)}&sort=-score",
         "databases": "/databases",
         "protein": f"{proteins}/{int(100 * chance.random() ** 2)}",
         "cross-check": f"/comparisons/{ids['comparison']}",
@@ -142,6 +148,8 @@ def measure(location: str, size: int) -> dict[str, Timings]:
     for number in range(1, _RUNS):
         filler.add_run(f"small-{number}", max(size // 100, 10))
     ids = filler.add_run("large", size) | {"tags": filler.add_tag_search()}
+    source = Source(0, ids["run"], ids["sequencing"], "large")
+    ids["assembly"] = add_assembly(store, source, filler.database.id, size)
     store.refresh_statistics()  # as a job does when it finishes a large analysis
 
     def rounds() -> list[dict[str, str]]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from audens.formats.readers import read_proteins
 from audens.store.connection import Store
 from tests import lab
 from tests.support import ROOT
@@ -85,3 +86,39 @@ def test_cross_checking(follow):
     assert tree.xpath("//*[@id='plot-calibration']")
     conflict = page(client, tree.xpath("//table[@id='conflicts']//td[1]/a/@href")[0])
     assert conflict.xpath("//*[@data-residue='bottom:0']")
+
+
+def test_assembling(follow):
+    text, outputs, client = follow("assembly")
+    chain = next(iter(read_proteins("chains.fasta")))
+    assert re.search(r"The first chain lies on `(\w+)`", text)[1] in chain.description
+    residues = [row for row in written("residues.tsv") if row["chain"] == "1"]
+    letters = "".join(row["residue"] for row in residues)
+    bovine, human = re.search(r"such as `(\w+)` for the human `(\w+)`", text).groups()
+    at = letters.index(bovine)
+    assert "".join(row["template_residue"] for row in residues[at : at + len(bovine)]) == human
+    copied = [row for row in residues if row["residue"].islower()]
+    assert copied and {row["origin"] for row in copied} == {"template"}
+
+    assert [row["kind"] for row in sheet(outputs[-1])].count("assembly") == 2
+    newest = client.get("/api/v1/assemblies").json["items"][0]
+    assert newest["runs"] == "albumin, second"
+    call = page(client, f"/assemblies/{newest['id']}").xpath("//table[@id='calls']//a/@href")[-1]
+    assert page(client, call).xpath("//*[@id='bench']")
+
+
+def test_searching_a_genome(follow):
+    _, outputs, client = follow("genomes")
+    first = sheet(outputs[1])[0]
+    assert list(first)[-4:] == ["contig", "strand", "nt_start", "nt_end"]
+    assert re.fullmatch(rf"{first['contig']}:\d+-\d+\([+-]\)", first["protein"])
+    assert written("frames.tsv")[0]["protein"] in {row["protein"] for row in written("hits.tsv")}
+
+    search = client.get("/api/v1/runs/1").json["shown"]["search"]
+    tree = page(client, f"/searches/{search}/peptides")
+    assert "First base" in texts(tree, "//table[@id='peptides']//th")
+    for extension in ("gff3", "bed"):
+        [url] = tree.xpath(f"//a[@aria-label='hits as {extension.upper()}']/@href")
+        exported = Path(f"peptides.{extension}").read_text("utf-8")
+        assert exported.count("\n") > 3
+        assert client.get(url).text == exported

@@ -124,7 +124,11 @@ def lay_out(
     cells_of: Callable[[PlacedPeptide], list[Cell]] = peptide_cells,
 ) -> Coverage:
     """The coverage of a sequence by these peptides."""
-    lanes = _lanes(peptides)
+    # Modified forms look the same here, so the surest stands for all.
+    distinct: dict[tuple[int, str], PlacedPeptide] = {}
+    for peptide in sorted(peptides, key=lambda each: each.evalue):
+        distinct.setdefault((peptide.start, bare(peptide.reconstructed)), peptide)
+    lanes = _lanes(list(distinct.values()))
     pieces: dict[int, dict[int, list[Piece]]] = defaultdict(lambda: defaultdict(list))
     for number, lane in enumerate(lanes):
         previous_end = 0
@@ -151,5 +155,5 @@ def lay_out(
         )
         for start in range(0, len(sequence), BLOCK)
     ]
-    left_out = len(peptides) - sum(map(len, lanes))
+    left_out = len(distinct) - sum(map(len, lanes))
     return Coverage(blocks, len(covered) / len(sequence), len(exactly) / len(sequence), left_out)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from audens.store.assemblies import load_sources, newest_assembly
 from audens.store.browse.selection import Selection
 from audens.store.browse.summary import told_rules
 from audens.store.connection import Store
@@ -110,6 +111,14 @@ def _search(search: Analysis, sequencing: Analysis, database: ProteinDatabase) -
     )
 
 
+def _assembly(assembly: Analysis, runs: Sequence[str]) -> str:
+    return (
+        f"The best calls of {_listed(runs)} were assembled into chains by overlap and consensus "
+        f"with Audens {assembly.program_version}, guided by the templates in {assembly.name}, with "
+        f"a tolerance of {_with_unit(assembly.settings['tolerance'])} for blocks of equal mass."
+    )
+
+
 def methods_paragraph(store: Store, selection: Selection) -> str:
     """Of the selection's analyses, as far as they have finished."""
     sequencing, search, comparison = (
@@ -128,4 +137,7 @@ def methods_paragraph(store: Store, selection: Selection) -> str:
         limit = f"identifications up to a q-value of {comparison.settings['max_q_value']:g}"
         theirs = "calls" if other.kind == "sequencing" else limit
         sentences.append(f"The calls were compared with {other.name}'s {theirs}.")
+    if assembly := newest_assembly(store, selection.run.id):
+        runs = [source.run for source in load_sources(store, assembly.id)]
+        sentences.append(_assembly(assembly, runs))
     return " ".join(sentences)

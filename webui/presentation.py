@@ -72,6 +72,11 @@ def significant(value: float | None) -> str:
     return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.1e}")
 
 
+def error_rate(q_value: float | None) -> str:
+    """No run can tell smaller rates apart; a download has the number."""
+    return "< 1e-6" if q_value is not None and q_value < 1e-6 else significant(q_value)
+
+
 def percent(share: float | None) -> str:
     """A share from 0 to 1."""
     return "" if share is None else f"{share:.0%}"
@@ -170,6 +175,7 @@ def install_filters(environment: Environment) -> None:
     environment.trim_blocks = environment.lstrip_blocks = True
     filters: list[Callable[..., Any]] = [fixed, significant, percent, counted, when]
     filters += [
+        error_rate,
         figure_name,
         sentence,
         spectrum_name,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from audens.store.browse.filtering import SpectrumTable
+from audens.store.tables import QUALITY_MEASURES
 from webui.parameters import Values
 
 
@@ -56,6 +57,8 @@ def offered_columns(table: SpectrumTable) -> dict[str, SpectrumColumn]:
     for name in ("confidence", "retention_s"):
         if not table.has(name):
             offered.pop(name, None)
+    if not selection.has_peaks:
+        offered = {name: each for name, each in offered.items() if name not in QUALITY_MEASURES}
     if not (selection.comparison or selection.identifications):
         del offered["identification"]
     return offered

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from audens.findings.assembly.chains import Chain
+from audens.store.assemblies import load_chains, newest_assembly
 from audens.store.browse.diagnosis import run_warnings
 from audens.store.browse.filtering import SpectrumTable
 from audens.store.browse.summary import FoundModification, Summary, run_summary, told_rules
@@ -35,6 +37,8 @@ class ShownSummary:
     organisms: Table | None
     modifications: Table | None
     retention: Plot | None
+    assembly: Analysis | None  # the newest that the run has a part in
+    chains: list[Chain]
 
     @property
     def offered(self) -> list[Table | Plot | None]:
@@ -45,6 +49,7 @@ class ShownSummary:
         return vars(self.found) | {
             "reporter_label": label and label.name,
             "warnings": self.warnings,
+            "assembly_id": self.assembly and self.assembly.id,
         }
 
 
@@ -58,7 +63,9 @@ def _label_text(found: Summary) -> str:
 def _facts(table: SpectrumTable, found: Summary) -> dict[str, str]:
     facts: dict[str, str] = {}
     sequencing, search = table.selection.sequencing, table.selection.search
-    if instrument := found.instrument:
+    if not table.selection.has_peaks:
+        facts["Peaks"] = "none were imported, so calls are taken as their tool gave them"
+    elif instrument := found.instrument:
         facts["Fragments"] = INSTRUMENT_NAMES[instrument["kind"]]
         facts["Tolerance"] = (
             f"{instrument['fragment_tolerance']} for fragments, "
@@ -66,7 +73,8 @@ def _facts(table: SpectrumTable, found: Summary) -> dict[str, str]:
         )
         for name, own in instrument.get("groups", {}).items():
             facts[f"For {name}"] = f"{INSTRUMENT_NAMES[own['kind']]}, {own['fragment_tolerance']}"
-    facts["Label"] = _label_text(found)
+    if table.selection.has_peaks or found.labels:
+        facts["Label"] = _label_text(found)
     if sequencing and "enzyme" in sequencing.settings:
         facts["Enzyme"] = sequencing.settings["enzyme"]
         facts["Fixed"] = ", ".join(told_rules(sequencing, "fixed")) or "none"
@@ -91,6 +99,7 @@ def shown_summary(table: SpectrumTable, link: Callable[..., str] | None = None) 
         listing = protein_listing(search)
         columns = [each for each in listing.columns if each.name in _PROTEIN_COLUMNS]
         proteins = replace(listing, name="top-proteins", columns=columns).whole(found.top_proteins)
+    assembly = newest_assembly(table.store, table.selection.run.id)
     return ShownSummary(
         found=found,
         warnings=run_warnings(table, found),
@@ -99,4 +108,6 @@ def shown_summary(table: SpectrumTable, link: Callable[..., str] | None = None) 
         organisms=ORGANISMS.whole(found.organisms, shown=6) if found.organisms else None,
         modifications=_modifications(search, found),
         retention=retention_plot(table, link),
+        assembly=assembly,
+        chains=load_chains(table.store, assembly.id) if assembly else [],
     )

@@ -19,7 +19,7 @@ from markupsafe import Markup
 from audens.store.browse.paging import Page, Paging
 from audens.store.browse.text import peptide_letters
 from webui.parameters import Values
-from webui.presentation import counted, fixed, meter, peptide_markup, significant
+from webui.presentation import counted, error_rate, fixed, meter, peptide_markup, significant
 
 Row = Any
 _NOT_RESIDUES = re.compile(r"\[[^\]]*\]|-")
@@ -45,11 +45,6 @@ def _without_tags(description: str) -> str:
     return _brief(description.partition(" OS=")[0])
 
 
-def _error_rate(q_value: float) -> str:
-    """No run can tell smaller rates apart; a download has the number."""
-    return "< 1e-6" if q_value < 1e-6 else significant(q_value)
-
-
 TEXT = Style(_brief)
 NAME = Style(lambda name: _brief(name, _LONGEST_NAME))
 PROSE = Style(_brief, "wrap")
@@ -58,7 +53,7 @@ PEPTIDE = Style(peptide_markup, "sequence")
 WHOLE = Style(str, "number", is_number=True)  # a rank or a position
 COUNT = Style(counted, "number", is_number=True, is_high_first=True)
 SIGNIFICANT = Style(significant, "number", is_number=True)  # an E-value
-Q_VALUE = Style(_error_rate, "number", is_number=True)
+Q_VALUE = Style(error_rate, "number", is_number=True)
 SHARE = Style(meter, "number", is_number=True, is_high_first=True)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from flask import current_app, request, url_for
 
 from audens.store.browse.selection import Selection
-from audens.store.models import Analysis, Kind
+from audens.store.models import Analysis
 from webui.parameters import asks_for_list
 from webui.presentation import with_query
 from webui.site import site
@@ -56,8 +56,8 @@ def run_tabs(selection: Selection) -> list[Tab]:
     tabs.append(_tab("Spectra", "spectrum_list.index", chosen, run_id=run_id))
     if comparison := selection.comparison:
         tabs.append(_tab("Cross-check", "comparisons.show", comparison_id=comparison.id))
-    if any(each.kind == Kind.ASSEMBLY and each.finished_at for each in selection.analyses):
-        tabs.append(_tab("Assemblies", "assemblies.index", {"run": run_id}))
+    if selection.sequencing:
+        tabs.append(_tab("Assembly", "assemblies.index", {"run": run_id}))
     if not site().read_only:
         tabs.append(_tab("New search or import", "jobs.extend_run", chosen, run_id=run_id))
     return tabs

@@ -26,9 +26,8 @@ from audens.store.calls import save_sequenced
 from audens.store.identifications import save_identifications
 from audens.store.models import Analysis, Json, Kind
 from audens.store.origins import save_origins
-from audens.store.spectra import load_spectra, spectrum_headers
+from audens.store.spectra import WITHOUT_PEAKS, load_spectra, spectrum_headers
 
-WITHOUT_PEAKS = "imported without its peaks"
 _BATCH = 2048
 
 

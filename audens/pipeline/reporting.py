@@ -13,7 +13,6 @@ from audens.chemistry.modifications import Modifications
 from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_peptide
 from audens.formats.report import Occurrence, ProteinGroup, Psm, Report
-from audens.pipeline.importing import WITHOUT_PEAKS
 from audens.spectra.instrument import Instrument
 from audens.spectra.matches import Match, SpectrumReference
 from audens.store import occurrences
@@ -22,6 +21,7 @@ from audens.store.connection import Store
 from audens.store.databases import get_database
 from audens.store.models import Analysis, Kind
 from audens.store.origins import load_origins
+from audens.store.spectra import WITHOUT_PEAKS
 
 _Row = dict[str, Any]
 _TABLE_OF_KIND = {Kind.SEQUENCING: "calls", Kind.SEARCH: "hits"}

@@ -64,13 +64,13 @@ def _call_row(analysis_id: int, rank: int, number: int, call: PlacedCall) -> tup
     return analysis_id, rank, number, calls, call.peptide, call.start, segments, call.score
 
 
-def _placed_call(row: ChainCall) -> PlacedCall:
+def _placed_call(calls: str, peptide: str, start: int, segments: str, score: float) -> PlacedCall:
     return PlacedCall(
-        calls=tuple(json.loads(row.calls)),
-        peptide=row.peptide,
-        start=row.start,
-        segments=tuple(map(Segment._make, json.loads(row.segments))),
-        score=row.score,
+        calls=tuple(json.loads(calls)),
+        peptide=peptide,
+        start=start,
+        segments=tuple(map(Segment._make, json.loads(segments))),
+        score=score,
     )
 
 
@@ -95,9 +95,14 @@ def load_chains(store: Store, analysis_id: int) -> list[Chain]:
 
 def load_placed_calls(store: Store, analysis_id: int, rank: int) -> tuple[PlacedCall, ...]:
     """The calls on one chain, from its start to its end."""
-    query = select(ChainCall).filter_by(analysis_id=analysis_id, rank=rank)
+    query = (
+        select(ChainCall.calls, ChainCall.peptide, ChainCall.start)
+        .add_columns(ChainCall.segments, ChainCall.score)
+        .filter_by(analysis_id=analysis_id, rank=rank)
+        .order_by(ChainCall.number)
+    )
     with store.read() as session:
-        return tuple(map(_placed_call, session.scalars(query.order_by(ChainCall.number))))
+        return tuple(_placed_call(*row) for row in session.execute(query))
 
 
 def load_sources(store: Store, analysis_id: int) -> list[Source]:
@@ -122,6 +127,11 @@ def finished_assemblies(store: Store, run_id: int | None = None) -> list[Analysi
         query = query.where(Analysis.id.in_(of_run))
     with store.read() as session:
         return list(session.scalars(query.order_by(Analysis.id.desc())))
+
+
+def newest_assembly(store: Store, run_id: int) -> Analysis | None:
+    """Of those that a run has a part in."""
+    return next(iter(finished_assemblies(store, run_id)), None)
 
 
 def credit_to_job(store: Store, analysis_id: int, job_id: int) -> None:

@@ -1,4 +1,4 @@
-"""Deleting a search, or a protein database with all that was found in it."""
+"""Deleting a search or an assembly, or a protein database with all that was found in it."""
 
 from __future__ import annotations
 
@@ -36,11 +36,11 @@ def _refuse_if_at_work(store: Store, analyses: Sequence[Analysis]) -> None:
             )
 
 
-def delete_search(store: Store, search: Analysis) -> None:
-    """Remove its hits, groups and variants. The calls that it searched stay."""
-    _refuse_if_at_work(store, [search])
+def delete_analysis(store: Store, analysis: Analysis) -> None:
+    """Remove a search or an assembly with all its rows. The calls that it was made from stay."""
+    _refuse_if_at_work(store, [analysis])
     with store.write(may_use_reserve=True) as session:
-        session.execute(delete(Analysis).filter_by(id=search.id))
+        session.execute(delete(Analysis).filter_by(id=analysis.id))
     give_room_back(store)
 
 

@@ -15,6 +15,7 @@ from audens.store.connection import Store, insert_rows, storable
 from audens.store.models import PeakList, RunFile, SpectrumRow
 
 Positions = range | Collection[int]
+WITHOUT_PEAKS = "imported without its peaks"  # the `skip_reason` in a run made of results alone
 _LARGEST_SCAN = 2**63 - 1
 _HEADER = (
     *(SpectrumRow.precursor_mz, SpectrumRow.charges, SpectrumRow.file_index, SpectrumRow.scan),

@@ -8,6 +8,7 @@ import pytest
 from audens.store.connection import Store
 from tests.assembling import CHAIN, import_digests
 from tests.lab import audens
+from tests.webui.reading import page, texts
 
 
 @pytest.fixture
@@ -27,9 +28,10 @@ def test_from_the_form_to_a_spectrum(store, connect, ended, tmp_path):
     url = re.search(r'href="(/assemblies/\d+)"', client.get(started.location).text)[1]
     assert url in client.get("/assemblies?run=2").text
 
-    page = client.get(url).text
-    assert CHAIN in page and "<b>of it" not in page
-    spectra = set(map(html.unescape, re.findall(r'href="(/runs/\d/spectra/[^"]+)"', page)))
+    markup = client.get(url).text
+    assert texts(page(client, url), "//p[contains(@class, 'chain-sequence')]") == [CHAIN]
+    assert "<b>of it" not in markup
+    spectra = set(map(html.unescape, re.findall(r'href="(/runs/\d/spectra/[^"]+)"', markup)))
     assert len(spectra) == 18
     assert CHAIN[6:21] in re.sub(
         "<[^>]*>", "", client.get(min(s for s in spectra if "/2/s" in s)).text
@@ -63,3 +65,25 @@ def test_the_api_starts_one_and_a_page_says_when_there_is_no_chain(store, connec
     [assembly] = client.get("/api/v1/assemblies").json["items"]
     assert "No chain was found" in client.get(f"/assemblies/{assembly['id']}").text
     assert connect(store, read_only=True).post("/api/v1/assemblies", json={}).status_code == 403
+
+
+def test_a_run_shows_its_newest_assembly_until_that_is_deleted(store, connect, tmp_path):
+    templates, client = import_digests(store, tmp_path), connect(store)
+    runs = ("--run", "first", "--run", "second")
+    audens("assemble", *runs, "--fasta", templates, "--db", store.secret_location)
+    url = f"/assemblies/{client.get('/api/v1/runs/2').json['summary']['assembly_id']}"
+    summary = page(client, "/runs/2")
+    assert summary.xpath("//table[@id='chains']//a/@href") == [f"{url}?chain=1"]
+    assert "were skipped" not in summary.text_content()  # a table of calls never had peaks
+    report = page(client, "/runs/2/report.html")
+    assert CHAIN in report.text_content()
+    assert "calls of first and second were assembled" in texts(report, "//*[@id='methods']")[0]
+
+    [again] = page(client, url).xpath("//a[starts-with(., 'New assembly')]/@href")
+    assert set(page(client, again).xpath("//input[@name='run'][@checked]/@value")) == {"1", "2"}
+
+    assert "1 chain" in page(client, f"{url}/delete").text_content()
+    assert client.send(f"{url}/delete", token_from=f"{url}/delete").status_code == 303
+    assert client.get(url).status_code == 404
+    assert not page(client, "/runs/2").xpath("//table[@id='chains']")
+    assert client.get("/api/v1/runs/2/spectra").json["items"][0]["call"]

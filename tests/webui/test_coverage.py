@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 from audens.store.browse.proteins import PlacedPeptide
 from audens.tagsearch.records import BLOCK_KINDS, parse_alignment
@@ -28,12 +29,21 @@ def test_every_peptide_lies_under_its_own_residues():
                 letters = "".join(cell.letter for cell in piece.cells)
                 assert SEQUENCE[at : at + len(letters)] == letters
                 at, drawn = at + len(letters), drawn + len(letters)
-    assert drawn == sum(len(each.matched) for each in peptides)
+    assert drawn == sum(len(each.matched) for each in set(peptides))
 
 
 def test_shares_count_peptides_that_find_no_lane():
-    coverage = lay_out(SEQUENCE, [placed(1, 19)] * (MAX_LANES + 2) + [placed(10, 38, "x{A/A/C}")])
-    assert (coverage.share, coverage.exact_share, coverage.left_out) == (0.4, 0.2, 3)
+    nested = [placed(1, end) for end in range(37 - MAX_LANES, 39)]
+    coverage = lay_out(SEQUENCE, [*nested, placed(10, 57, "x{A/A/C}")])
+    assert (coverage.share, coverage.exact_share, coverage.left_out) == (0.6, 0.4, 3)
+
+
+def test_the_modified_forms_of_a_peptide_are_drawn_once():
+    unmodified = placed(1, 12)
+    acetylated = replace(unmodified, reconstructed="[Acetyl]-" + unmodified.matched, evalue=1e-9)
+    coverage = lay_out(SEQUENCE, [unmodified, acetylated])
+    [[piece]] = coverage.blocks[0].lanes
+    assert (piece.peptide, coverage.left_out) == (acetylated, 0)
 
 
 def test_mutations_are_marked_and_named():

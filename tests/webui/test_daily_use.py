@@ -15,7 +15,7 @@ from audens.pipeline.workflow import run_workflow
 from audens.store.connection import Store
 from audens.store.databases import get_database
 from audens.store.models import Analysis, HitRow, Kind, ProteinRow
-from audens.store.removals import delete_search
+from audens.store.removals import delete_analysis
 from tests.browsing import store_run
 from tests.webui.reading import page, texts
 
@@ -132,7 +132,7 @@ def test_deleting_a_search_asks_first_and_keeps_the_calls(own_run, connect):
 def test_a_search_at_work_cannot_be_deleted(run):
     with Job(run.store, "Search") as job, pytest.raises(AudensError, match="cancel it"):
         wanted = Analysis(kind=Kind.SEARCH, name="new", settings={}, inputs={}, total=1)
-        delete_search(run.store, job.claim(wanted))
+        delete_analysis(run.store, job.claim(wanted))
 
 
 def test_deleting_a_database_takes_its_searches_and_only_our_copy(own_run, connect, inputs):

@@ -22,6 +22,7 @@ class Bar(NamedTuple):
     tooltip: str = ""
     url: str | None = None
     label: str = ""  # written above it
+    label_anchor: str = "middle"  # or the label's "start" or "end" lies over the bar
 
 
 def bar_plot(
@@ -57,5 +58,6 @@ def bar_plot(
                 block.attributes |= {"class": "bar", "stroke": colour if is_narrow else "#fff"}
                 block.attributes["stroke_width"] = 1.2 if is_narrow else 0.6
         if bar.label:
-            group.text(axes.x((bar.low + bar.high) / 2), y - 4, bar.label, fill=INK)
+            middle = axes.x((bar.low + bar.high) / 2)
+            group.text(middle, y - 4, bar.label, fill=INK, text_anchor=bar.label_anchor)
     return Plot(name, title, axes.body, axes.height, legend=series, note=note)

@@ -25,7 +25,7 @@ from webui.plots.svg import (
     shortened,
 )
 
-COLUMNS = 80  # residues in one row
+COLUMNS = 100  # residues in one row
 SURE = 0.95
 _CELL, _MARGIN, _LINE, _BAR, _LANE, _ROW_GAP = 13, 72, 15, 18, 14, 20
 _CHOSEN_FILL, _NEW_FILL = "#ffe9a8", "#dff0e5"
@@ -53,13 +53,15 @@ class Links(NamedTuple):
 
 
 def stack(calls: Sequence[PlacedCall], most_lanes: int) -> list[list[PlacedCall]]:
-    """Lanes of calls that do not overlap. The best go first, and what finds no room is left out."""
+    """Lanes of calls that do not overlap. Those with most spectra go first, until none has room."""
     lanes: list[list[PlacedCall]] = []
     taken: list[int] = []  # a bit for each column
     leftmost = min((call.start for call in calls), default=0)
-    for call in sorted(calls, key=lambda call: -call.score):
+    for call in sorted(calls, key=lambda call: (-len(call.calls), -call.score)):
         columns = ((1 << (call.stop - call.start)) - 1) << (call.start - leftmost)
-        lane = next((at for at, used in enumerate(taken) if not used & columns), len(lanes))
+        lane = 0
+        while lane < len(taken) and taken[lane] & columns:
+            lane += 1
         if lane == len(lanes) < most_lanes:
             lanes.append([])
             taken.append(0)
@@ -129,7 +131,8 @@ class _Row:
             is_new = is_called and plain(letter) != plain(facing.get(column, "-"))
             colour = GREEN if is_new else INK if is_called else RED if letter == BREAK else GREY
             fill = _CHOSEN_FILL if column == chosen else _NEW_FILL if is_new else "#fff"
-            cell = self.body.add("a", href=links.residue(column) if links else "")
+            # The form below the drawing does the same from the keyboard.
+            cell = self.body.add("a", href=links.residue(column) if links else "", tabindex=-1)
             cell.add("title", self.tooltip(column, is_called))
             cell.add("rect", x=self.x(column), y=self.y - _LINE, width=_CELL, height=16, fill=fill)
             self.letters(cell, letter, column, 1, fill=colour, font_size=13, font_weight=700)

@@ -38,9 +38,10 @@ _CLOCKS = (
 def _outcomes(table: SpectrumTable) -> dict[Key, Mask]:
     is_hit = table.column("q_value") <= ACCEPTED_Q
     is_confident = (table.column("confidence") >= CONFIDENT) & ~is_hit
+    confident = "confident call without such a hit" if is_hit.any() else "confident call"
     outcomes = {
         Key("hit at 1% FDR", BLUE): is_hit,
-        Key("confident call without such a hit", LIGHT_BLUE): is_confident,
+        Key(confident, LIGHT_BLUE): is_confident,
         Key("other spectra", PALE): ~(is_hit | is_confident),
     }
     return {key: mask for key, mask in outcomes.items() if mask.any()}

@@ -18,6 +18,7 @@ _BINS = 100
 _NARROWEST_DA, _WIDEST_DA = 0.001, 1.0  # any wider, and a bar would join neighbouring shifts
 _LABELS = 10
 _LABEL_ROOM = 0.06  # of either axis
+_LEANING_ROOM = 0.35  # of that, for a label that leans away
 _NAMES_IN_TOOLTIP = 3
 _SERIES = (Key("with a name", BLUE), Key("with no name", AMBER))
 
@@ -47,20 +48,31 @@ def _bar(middle_da: float, width_da: float, own: Shifts, link: Callable[..., str
     )
 
 
+def _label_anchor(bar: Bar, taller: list[Bar], room_da: float, room_spectra: float) -> str | None:
+    """A label leans away from the taller bars beside it; None if it finds no room."""
+    near = [each for each in taller if abs(bar.low - each.low) <= room_da]
+    level = [each for each in near if sum(each.counts) - sum(bar.counts) <= room_spectra]
+    is_on_the_right = {each.low > bar.low for each in near}
+    if len(is_on_the_right) != 1:
+        return None if level else "middle"
+    if any(abs(bar.low - each.low) <= _LEANING_ROOM * room_da for each in level):
+        return None
+    return "end" if is_on_the_right.pop() else "start"
+
+
 def _labelled(bars: list[Bar], room_da: float) -> list[Bar]:
     """The tallest get their mass, where that does not run into a taller one's."""
     tallest = sorted(bars, key=lambda bar: -sum(bar.counts))[:_LABELS]
     room_spectra = _LABEL_ROOM * sum(tallest[0].counts)
     chosen: list[Bar] = []
     for bar in tallest:
-        spectra = sum(bar.counts)
-        near = [each for each in chosen if abs(bar.low - each.low) <= room_da]
-        is_clear = all(sum(each.counts) - spectra > room_spectra for each in near)
-        if is_clear and (spectra > 1 or len(bars) <= _LABELS):
-            chosen.append(bar)
-    others = [bar for bar in bars if bar not in chosen]
+        anchor = _label_anchor(bar, chosen, room_da, room_spectra)
+        if anchor and (sum(bar.counts) > 1 or len(bars) <= _LABELS):
+            label = f"{(bar.low + bar.high) / 2:+zg}"
+            chosen.append(bar._replace(label=label, label_anchor=anchor))
+    labelled = {bar.low for bar in chosen}
     # Last, so that a click on a label is never caught by another bar.
-    return others + [bar._replace(label=f"{(bar.low + bar.high) / 2:+zg}") for bar in chosen]
+    return [bar for bar in bars if bar.low not in labelled] + chosen
 
 
 def shift_plot(
@@ -85,6 +97,6 @@ def shift_plot(
         bars=_labelled(bars, _LABEL_ROOM * (axis.high - axis.low)),
         x_axis=axis,
         series=_SERIES,
-        area_height=200,
+        area_height=280,
         note=f"bars {width_da:g} Da wide",
     )

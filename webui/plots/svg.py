@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from html import escape
 
 INK = "#1c2430"
@@ -40,6 +40,11 @@ def _written(value: Value) -> str:
     return f"{value:.2f}".rstrip("0").rstrip(".")
 
 
+@lru_cache(maxsize=8192)  # a drawing repeats a few colours, sizes and places many times
+def _attribute(key: str, value: Value) -> str:
+    return f' {key.rstrip("_").replace("_", "-")}="{_written(value)}"'
+
+
 @dataclass(slots=True)
 class Element:
     """An attribute's name has `_` for `-`, and may end in one, as `class_` does."""
@@ -68,20 +73,22 @@ class Element:
         """The title of a vertical axis."""
         return self.text(0, 0, content, transform=f"translate({x:.1f} {y:.1f}) rotate(-90)")
 
-    def _pieces(self, is_file: bool) -> Iterator[str]:
+    def _write(self, pieces: list[str], is_file: bool) -> None:
         name = "g" if is_file and self.name == "a" else self.name
-        yield f"<{name}"
+        pieces.append(f"<{name}")
         for key, value in self.attributes.items():
             if not (is_file and key.startswith(_ONLY_ON_A_PAGE)):
-                yield f' {key.rstrip("_").replace("_", "-")}="{_written(value)}"'
-        yield f">{_written(self.content)}"
+                pieces.append(_attribute(key, value))
+        pieces.append(f">{_written(self.content)}" if self.content else ">")
         for child in self.children:
-            yield from child._pieces(is_file)
-        yield f"</{name}>"
+            child._write(pieces, is_file)
+        pieces.append(f"</{name}>")
 
     def source(self, is_file: bool = False) -> str:
         """The markup. A file has no links into the server, and no hooks for scripts."""
-        return "".join(self._pieces(is_file))
+        pieces: list[str] = []
+        self._write(pieces, is_file)
+        return "".join(pieces)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from flask import Blueprint, Response, jsonify, redirect, request, url_for
+from flask import Blueprint, Response, flash, jsonify, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from audens.errors import AudensError
@@ -25,9 +25,11 @@ from audens.store.assemblies import (
     spectrum_of,
 )
 from audens.store.browse.paging import NotFound
-from audens.store.browse.selection import require_analysis
+from audens.store.browse.remembering import remembered
+from audens.store.browse.selection import require_analysis, select_analyses
 from audens.store.databases import all_databases
 from audens.store.models import Analysis, Kind
+from audens.store.removals import delete_analysis
 from webui import parameters
 from webui.answers import attachment, respond, twin
 from webui.plots.chain import Links, chain_plot
@@ -75,8 +77,13 @@ def _assembly_listing() -> Listing:
         "assemblies",
         ("assembly", "assemblies"),
         columns=[
-            Column("id"),
-            Column("runs", "Runs", PROSE, link=lambda row: url_for(".show", assembly_id=row.id)),
+            Column(
+                "id",
+                "Assembly",
+                Style("Assembly {}".format, is_number=True),
+                link=lambda row: url_for(".show", assembly_id=row.id),
+            ),
+            Column("runs", "Runs", PROSE),
             Column("templates", "Templates", NAME),
             Column("chains", "Chains", COUNT),
             Column("residues", "Supported residues", COUNT),
@@ -113,6 +120,13 @@ _CALLS = Listing(
 _DIFFERENCES = {"equal_mass": "equal mass", "different": "other letters", "outside": "its end"}
 
 
+def _require_finished(assembly_id: int) -> Analysis:
+    assembly = require_analysis(store(), Kind.ASSEMBLY, assembly_id)
+    if not assembly.finished_at:
+        raise NotFound(f"assembly {assembly_id} has not finished")
+    return assembly
+
+
 def _summary(assembly: Analysis) -> _Summary:
     return _Summary(
         id=assembly.id,
@@ -124,14 +138,20 @@ def _summary(assembly: Analysis) -> _Summary:
 
 
 def _index_page(problem: str | None = None) -> Response:
-    run_id = parameters.query().integer("run", 1)
+    """For one `run`, it is that run's tab. Several are only ticked in the form."""
+    run_ids = parameters.query().integers("run")
+    selection = select_analyses(store(), run_ids[0], {}) if len(run_ids) == 1 else None
+    run_id = selection.run.id if selection else None
     rows = list(map(_summary, finished_assemblies(store(), run_id)))
+    ticked = request.form.getlist("run") or list(map(str, run_ids))
     return respond(
         "assemblies/index.html",
         subject="audens",
         table=_assembly_listing().table(rows, parameters.query()),
-        runs=runs_with_calls(store()),
+        runs=sorted(runs_with_calls(store()), key=lambda run: str(run[0]) not in ticked),
         databases=all_databases(store()),
+        selection=selection,
+        ticked=ticked,
         problem=problem,
     )
 
@@ -175,6 +195,16 @@ def new() -> ResponseReturnValue:
     except AudensError as error:
         return _index_page(without_server_folders(str(error))), 400
     return redirect(url_for("jobs.show", job_id=job_id), 303)
+
+
+@blueprint.route("/assemblies/<int:assembly_id>/delete", methods=["GET", "POST"])
+def delete(assembly_id: int) -> ResponseReturnValue:
+    assembly = _require_finished(assembly_id)
+    if request.method != "POST":
+        return render_template("assemblies/delete.html", assembly=_summary(assembly))
+    delete_analysis(store(), assembly)
+    flash("Deleted the assembly.")
+    return redirect(url_for(".index"), 303)
 
 
 def start_from_json() -> ResponseReturnValue:
@@ -255,9 +285,7 @@ def _chain_json(rank: int, chain: Chain) -> dict[str, Any]:
 
 @twin(blueprint, "/assemblies/<int:assembly_id>")
 def show(assembly_id: int) -> Response:
-    assembly, values = require_analysis(store(), Kind.ASSEMBLY, assembly_id), parameters.query()
-    if not assembly.finished_at:
-        raise NotFound(f"assembly {assembly_id} has not finished")
+    assembly, values = _require_finished(assembly_id), parameters.query()
     chains, sources = load_chains(store(), assembly_id), load_sources(store(), assembly_id)
     subject = sources[0].run
     if values.text("download") == "chains.fasta":
@@ -265,18 +293,20 @@ def show(assembly_id: int) -> Response:
     rank = values.integer("chain", 1) or 1
     if rank > max(len(chains), 1):
         raise NotFound(f"assembly {assembly_id} has no chain {rank}")
-    calls = load_placed_calls(store(), assembly_id, rank)
+    calls = remembered([assembly], rank, lambda: load_placed_calls(store(), assembly_id, rank))
     chain = replace(chains[rank - 1], calls=calls) if chains else None
     at = values.integer("at", 1, len(chain.sequence)) if chain else None
     lanes = values.integer("lanes", 1, _MOST_LANES) or _LANES
     links = _links(assembly_id, rank, sources)
     plot = chain_plot(rank, chain, lanes, links, at and at - 1) if chain else None
+    # With the sources, since a run may have been renamed.
+    lines = remembered([assembly], (rank, *sources), lambda: _call_lines(calls, sources))
     if at:
-        calls = tuple(call for call in calls if call.start < at <= call.stop)
+        lines = [line for line in lines if line.start <= at <= line.end]
     return respond(
         "assemblies/show.html",
         subject=subject,
-        table=_CALLS.table(_call_lines(calls, sources), values),
+        table=_CALLS.table(lines, values),
         offered=[plot, Sheet("residues", ResidueLine._fields, residue_lines(chains))],
         fields={
             "assembly": _summary(assembly),
@@ -284,6 +314,7 @@ def show(assembly_id: int) -> Response:
         },
         assembly=assembly,
         sources=sources,
+        selection=None if sources[1:] else select_analyses(store(), sources[0].run_id, {}),
         chains=chains,
         chain=chain,
         rank=rank,

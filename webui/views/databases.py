@@ -22,7 +22,7 @@ def index() -> Response:
     return respond(
         "databases/index.html",
         subject="audens",
-        offered=[record_sheet("databases", "id name protein_count sha256", databases)],
+        offered=[record_sheet("databases", "id name protein_count sha256 genetic_code", databases)],
         databases=databases,
         uses=use_counts(store()),
     )

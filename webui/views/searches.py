@@ -19,7 +19,7 @@ from audens.store.browse.selection import require_analysis, selection_of
 from audens.store.browse.tags import tag_rows
 from audens.store.databases import all_databases, get_database
 from audens.store.models import Kind
-from audens.store.removals import delete_search
+from audens.store.removals import delete_analysis
 from audens.tagsearch.settings import MODES
 from webui import parameters
 from webui.answers import asked_file, record_sheet, respond
@@ -104,7 +104,7 @@ def delete(search_id: int) -> ResponseReturnValue:
     if request.method != "POST":
         selection = selection_of(store(), search)
         return render_template("searches/delete.html", search=search, selection=selection)
-    delete_search(store(), search)
+    delete_analysis(store(), search)
     flash(f"Deleted the search “{search.name}”.")
     after = url_for("runs.show", run_id=search.run_id) if search.run_id else url_for(".index")
     return redirect(after, 303)

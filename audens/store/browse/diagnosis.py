@@ -61,8 +61,10 @@ def _untold_modifications(table: SpectrumTable, summary: Summary) -> Iterator[st
 
 
 def _many_skipped(table: SpectrumTable, summary: Summary) -> Iterator[str]:
+    if not (table.count and table.selection.has_peaks):
+        return
     skipped = table.selection.skipped
-    if table.count and (share := sum(skipped.values()) / table.count) >= _MANY_SKIPPED:
+    if (share := sum(skipped.values()) / table.count) >= _MANY_SKIPPED:
         reason = next(iter(skipped))
         yield f"{share:.0%} of the spectra were skipped. The commonest reason: {reason}."
 

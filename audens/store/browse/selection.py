@@ -10,6 +10,7 @@ from audens.store.browse.paging import NotFound
 from audens.store.connection import Store
 from audens.store.models import Analysis, Kind, Run
 from audens.store.runs import get_run
+from audens.store.spectra import WITHOUT_PEAKS
 
 CHOOSABLE = (Kind.SEQUENCING, Kind.SEARCH, Kind.IDENTIFICATIONS, Kind.COMPARISON)
 
@@ -38,6 +39,11 @@ class Selection:
         for each in (self.reading, self.sequencing):
             counts |= each.summary.get("skipped", {}) if each else {}
         return dict(sorted(counts.items(), key=lambda item: -item[1]))
+
+    @property
+    def has_peaks(self) -> bool:
+        """False for a run that is made of another tool's results alone."""
+        return WITHOUT_PEAKS not in self.skipped
 
     def analysis(self, analysis_id: int | None) -> Analysis | None:
         """One of the run's analyses."""
