@@ -26,6 +26,7 @@ from audens.chemistry.modifications import (
 from audens.tagsearch.index.letters import RESIDUES, as_leucine
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.verification.differences import Mutation, Shift, mutations_of, shifts_of
+from audens.verification.disguises import Substitution, disguised_modifications
 from audens.verification.edits import substitution_chances
 from audens.verification.posterior import Verdict
 from audens.verification.profile import DIVERGENCES, ISOTOPES, RARE_RATE, RunProfile
@@ -50,6 +51,7 @@ class Sighting(NamedTuple):
 
     weight: float
     stretch: str
+    start: int  # of the stretch, in the index's text
     letters: str
     mutations: tuple[Mutation, ...]
     shifts: tuple[Shift, ...]
@@ -88,6 +90,7 @@ def sightings_of(verdict: Verdict | None, index: ProteinIndex) -> list[Sighting]
         sighting = Sighting(
             weight=float(verdict.probabilities[row]),
             stretch=as_leucine(explanation.database),
+            start=explanation.locus.start,
             letters=explanation.peptide.letters,
             mutations=tuple(mutations_of(explanation)),
             shifts=tuple(shifts_of(explanation, examined.table.settings.modifications)),
@@ -168,15 +171,20 @@ def _divergence_shares(start: RunProfile, seen: list[Sighting]) -> NDArray[np.fl
     return _mixture_shares(chances, np.array(list(weights.values())), start.divergence_shares)
 
 
+def _substitutions(seen: list[Sighting]) -> Iterator[tuple[Substitution, float]]:
+    for each in seen:
+        for mutation in each.mutations:
+            database, found = as_leucine(mutation.database), as_leucine(mutation.found)
+            if database in RESIDUES and found in RESIDUES:
+                yield Substitution(each.start + mutation.offset, database, found), each.weight
+
+
 def _point_mutation_share(seen: list[Sighting]) -> float:
     models = np.stack([substitution_chances(1.0), substitution_chances(0.0)], axis=2)
     chances, weights = [np.ones(2)], [0.0]
-    for each in seen:
-        for mutation in each.mutations:
-            pair = as_leucine(mutation.database), as_leucine(mutation.found)
-            if pair[0] in RESIDUES and pair[1] in RESIDUES:
-                chances.append(models[RESIDUES.index(pair[0]), RESIDUES.index(pair[1])])
-                weights.append(each.weight)
+    for (_, database, found), weight in _substitutions(seen):
+        chances.append(models[RESIDUES.index(database), RESIDUES.index(found)])
+        weights.append(weight)
     shares = _mixture_shares(np.array(chances), np.array(weights), np.full(2, 0.5))
     return float(np.clip(shares[0], 0.1, 0.9))
 
@@ -206,6 +214,8 @@ def _rates(
     for rule, count in _recurring(unknown):
         counts[rule] += count
     _apportion_deamidation(counts, sites, present, seen)
+    for rule, count in _disguised(sites, present, seen):
+        counts[rule] += count
     rates = {}
     for rule in dict.fromkeys([*start.modification_rates, *counts]):
         before = start.modification_rates.get(rule, RARE_RATE)
@@ -240,6 +250,18 @@ def _apportion_deamidation(
     asparagine_rate = max(counts[of_asparagine], 0.0) / (sites["N", None] + 1)
     most = 1 + _GLUTAMINE_DEAMIDATION * asparagine_rate * sites["Q", None]
     counts[of_glutamine] = min(counts[of_glutamine], most)
+
+
+def _disguised(
+    sites: dict[tuple[str, str | None], float], present: RunProfile, seen: list[Sighting]
+) -> Iterator[tuple[ModificationRule, float]]:
+    """Other than deamidation, which is expected of every run and has had its share."""
+    letter_counts = {letter: sites[letter, None] for letter in RESIDUES}
+    letter_counts["L"] += sites["I", None]
+    chances = substitution_chances(present.point_mutation_share)
+    for rule, count in disguised_modifications(_substitutions(seen), letter_counts, chances):
+        if rule.modification.name != "Deamidated":
+            yield rule, count
 
 
 def _recurring(unknown: list[tuple[Shift, float]]) -> Iterator[tuple[ModificationRule, float]]:
