@@ -32,6 +32,7 @@ class Fragments(NamedTuple):
     odds: NDArray[np.uint8]
     cells_per_da: float
     call_odds: float  # the sum over the call's own cleavages
+    has_peaks: bool
 
 
 def fragment_table(call: Call, peaks: Peaks | None, tolerance_da: float) -> Fragments:
@@ -53,6 +54,29 @@ def cleavage_odds(
     b_cell = min(max(int(prefix_da * cells_per_da), 0), last)
     y_cell = min(max(int((peptide_da - prefix_da) * cells_per_da), 0), last)
     return (_B_WEIGHT * odds[b_cell] + odds[y_cell]) / _STEPS_PER_NAT - _CLEAVAGE_COST
+
+
+@leaf_kernel
+def odds_around_error(
+    fragments: Fragments,
+    sums_da: NDArray[np.float64],
+    start_da: float,
+    error_da: float,
+    call_da: float,
+) -> float:
+    """Of the cleavages at `sums_da - start_da`, for a call that is heavier by `error_da` somewhere.
+
+    An edit takes up such an error wherever it stands. A peptide with none must get the same chance,
+    or any edit that weighs next to nothing would beat it.
+    """
+    odds, cells_per_da = fragments.odds, fragments.cells_per_da
+    before_error = after_error = 0.0
+    for sum_da in sums_da:
+        prefix_da = sum_da - start_da
+        after_error = max(after_error, before_error)
+        after_error += cleavage_odds(odds, cells_per_da, prefix_da + error_da, call_da)
+        before_error += cleavage_odds(odds, cells_per_da, prefix_da, call_da)
+    return max(before_error, after_error)
 
 
 @kernel
@@ -89,7 +113,7 @@ def _fill(
     call_odds = 0.0
     for cleavage in range(len(prefixes_da) - 1):
         call_odds += cleavage_odds(odds, cells_per_da, prefixes_da[cleavage], call_da)
-    return Fragments(odds, cells_per_da, call_odds)
+    return Fragments(odds, cells_per_da, call_odds, len(by_height) > 0)
 
 
 @leaf_kernel

@@ -34,7 +34,7 @@ from audens.verification.edits import (
     UNNAMED,
     EditArrays,
 )
-from audens.verification.fragments import Fragments, cleavage_odds
+from audens.verification.fragments import Fragments, cleavage_odds, odds_around_error
 
 FLANK = 8  # letters of context on either side of a stretch; offsets count from the first of them
 UNPLACED = 99  # in place of an isotope: the precursor is off by a mass that no fragment carries
@@ -212,14 +212,18 @@ def _try_unedited(
         start_da = sums_da[first] - letters.terminal_da[0, codes[first]]
         for stop in range(max(own_stop - 2 * _MOVE, first + _LEAST_RESIDUES), len(codes) - 1):
             mass_da = sums_da[stop] - start_da + letters.terminal_da[1, codes[stop - 1]] + WATER
-            log_prior, path.isotope = -np.inf, UNPLACED
+            log_prior, path.isotope, ladder_da = -np.inf, UNPLACED, mass_da
             excess_da = masses[len(masses) // 2].centre_da - mass_da
             is_near = LIGHTEST_SHIFT_DA < excess_da < HEAVIEST_SHIFT_DA
             if stretch.may_start[first] and stretch.may_stop[stop] and is_near:
                 log_prior = letters.log_unplaced
             for mass in masses:
                 if abs(mass.centre_da - mass_da) <= mass.tolerance_da:
-                    log_prior, path.isotope = mass.log_prior, mass.isotope
+                    log_prior, path.isotope, ladder_da = (
+                        mass.log_prior,
+                        mass.isotope,
+                        mass.ladder_da,
+                    )
             if log_prior == -np.inf:
                 continue
             log_prior += letters.log_mutations[stop - first, 0] + letters.log_usual[codes[first]]
@@ -230,6 +234,9 @@ def _try_unedited(
                 log_prior += letters.log_usual[codes[offset]]
                 prefix_da = sums_da[offset] - start_da
                 quick += cleavage_odds(fragments.odds, fragments.cells_per_da, prefix_da, mass_da)
+            if not fragments.has_peaks:
+                inner_da, error_da = sums_da[first + 1 : stop], ladder_da - mass_da
+                quick = odds_around_error(fragments, inner_da, start_da, error_da, ladder_da)
             if quick + log_prior > _floor(pool):
                 path.mass_da, path.quick, path.log_prior = mass_da, quick, log_prior
                 path.first, path.stop = first, stop

@@ -43,7 +43,12 @@ def observe(
         own = [each.calls for each in sequence_spectra([each.spectrum for each in batch], engine)]
     observations = []
     for each, calls in zip(batch, own, strict=True):
-        observation = Observation(each.calls[0], each.loci, was_sure=each.was_sure)
+        observation = Observation(
+            call=each.calls[0],
+            loci=each.loci,
+            was_sure=each.was_sure,
+            precursor_mz=each.spectrum.precursor_mz,
+        )
         if engine and calls:
             instrument = engine.instrument.of(each.spectrum)
             observation = observation._replace(

@@ -27,7 +27,7 @@ from audens.verification.features import FIT_COLUMNS, Examined
 from audens.verification.found_proteins import FoundProteins, worth_indexing
 from audens.verification.fragments import Fragments, fragment_table
 from audens.verification.loci import ProteinPriors, weigh_loci
-from audens.verification.masses import allowed_masses
+from audens.verification.masses import allowed_masses, tolerance_of_call
 from audens.verification.profile import RunProfile
 from audens.verification.proposals import UNPLACED, propose
 from audens.verification.shortlist import shortlist
@@ -52,6 +52,7 @@ class Observation(NamedTuple):
     instrument: Instrument | None = None
     was_sure: bool = False  # whether it counted towards the protein priors
     tries_digest: bool = False
+    precursor_mz: float | None = None  # as measured; read only where there are no peaks
 
     def with_loci(self, more: NDArray[Any]) -> Observation:
         """All of them, the best tag hit first."""
@@ -83,7 +84,7 @@ class Verifier:
 
     def examine(self, observation: Observation) -> Examined:
         """The observation's proposals, with all that speaks for and against each."""
-        call, loci, spectrum, instrument, was_sure, tries_digest = observation
+        call, loci, spectrum, instrument, was_sure, tries_digest, precursor_mz = observation
         call_da = call.peptide.mass_da
         if spectrum and instrument:
             peaks = prepare_peaks(spectrum, instrument)
@@ -94,7 +95,8 @@ class Verifier:
         else:
             peaks, precursor_da = None, call_da
             tolerance_da = min(max(self.settings.tolerance_da, _LEAST_TOLERANCE_DA), 0.5)
-            precursor_tolerance_da = accuracy_da = tolerance_da
+            accuracy_da = tolerance_da
+            precursor_tolerance_da = tolerance_of_call(call, precursor_mz, tolerance_da)
         table, shifts = self._table(is_accurate=accuracy_da < _ACCURATE_DA)
         fragments = fragment_table(call, peaks, tolerance_da)
         masses = allowed_masses(

@@ -153,3 +153,24 @@ def test_a_call_without_peaks_speaks_by_its_confidences(proteome):
     assert format_alignment(sure.hits[0].alignment) == "VPQVSTPT substitution{F/F/L} VEVSR"
     assert sure.changes[0].probability > max(0.8, doubtful.changes[0].probability)
     assert doubtful.changes[0].first_residue < sure.changes[0].first_residue
+
+
+@pytest.mark.parametrize(
+    ("called", "real"),
+    [
+        ("AVFDDFAAFVEK", "AVM[Oxidation]DDFAAFVEK"),
+        ("KVPKVSTPTLVEVSR", "KVPQVSTPTLVEVSR"),
+    ],
+)
+def test_a_call_that_misses_its_precursor_does_not_make_that_a_mutation(proteome, called, real):
+    verifier = Verifier(proteome, SEARCH, PROFILE, ProteinPriors.even(proteome))
+    peptide = parse_peptide(called)
+    call = Call(peptide, called, 0.0, 2, residue_confidence=(0.95,) * len(peptide))
+    loci = find_loci(proteome, [Query((parse_tag(called),))], [0], SEARCH)
+
+    def rebuilt(measured):
+        spectrum = Spectrum.from_peaks([], [], ladder(measured).precursor_mz)
+        [(hits, _)] = SecondPass(verifier, None).verify([Called(spectrum, [call], loci)], False)
+        return str(hits[0].reconstructed)
+
+    assert (rebuilt(real), rebuilt(called)) == (real, called)
