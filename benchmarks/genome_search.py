@@ -87,13 +87,13 @@ def yeast(folder: Path) -> None:
     same = {
         row["scan"] for row in judged if _letters(row["reconstructed"]) in identified[row["scan"]]
     }
-    differing = len({row["scan"] for row in judged} - same)
+    differing = [row for row in judged if row["scan"] not in same]
+    in_sample = set().union(*identified.values())
+    unknown = [row for row in differing if _letters(row["reconstructed"]) not in in_sample]
     called = len(scans & identified.keys())
-    figures = [len(identified), called, len(same) / called, differing / (len(same) + differing)]
-    print_table(
-        ["identified", "with a call", "accepted with that peptide", "accepted that differ"],
-        [figures],
-    )
+    shares = [len(same) / called, len(differing) / len(judged), len(unknown) / len(judged)]
+    titles = ["accepted with that peptide", "accepted that differ", "and are in no other scan"]
+    print_table(["identified", "with a call", *titles], [[len(identified), called, *shares]])
     rows = [[name, round(t.wall_s), round(t.cpu_s), round(t.peak_mb)] for name, t in steps.items()]
     print_table(["step", "wall s", "CPU s", "peak MB"], rows)
     print(f"Mistranslated: {_mistranslated(hits, genome)}\n")

@@ -110,7 +110,7 @@ class _RunSearch:
         job.expect(search.total - search.done)
         self._search_tags()
         batches = map(_as_loci, kept.all_batches(job.store, search.id))
-        first_pass = FirstPass.of(batches, index)
+        first_pass = FirstPass.of(batches, index, are_frames=bool(self.source.genetic_code))
         task = self._learn(first_pass)
         spans = spans_from(search.done, search.total)
         called = (self._called(span, first_pass) for span in spans)

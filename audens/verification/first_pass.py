@@ -78,7 +78,9 @@ class FirstPass(NamedTuple):
         return {query for query, is_sure in zip(queries, before < through, strict=True) if is_sure}
 
     @classmethod
-    def of(cls, batches: Iterable[NDArray[Any]], index: ProteinIndex) -> FirstPass:
+    def of(
+        cls, batches: Iterable[NDArray[Any]], index: ProteinIndex, are_frames: bool = False
+    ) -> FirstPass:
         """From the loci of all queries, a batch at a time."""
         firsts = [loci[np.diff(loci["query"], prepend=-1) != 0] for loci in batches]
         winners = np.concatenate([np.empty(0, LOCUS), *firsts], dtype=LOCUS)
@@ -88,9 +90,10 @@ class FirstPass(NamedTuple):
         is_sure = is_target & (curve.q_values(-evalues) <= _SURE_Q) & (evalues <= _SURE_EVALUE)
         promising = winners["query"][is_target & (evalues <= _SURVEYED_EVALUE)]
         chosen = np.linspace(0, len(promising), min(len(promising), _SURVEYED), endpoint=False)
+        sure_stretches = _proteins_by_stretch(index, winners[is_sure])
         return cls(
             sure=winners["query"][is_sure],
-            priors=ProteinPriors.learned(index, _proteins_by_stretch(index, winners[is_sure])),
+            priors=ProteinPriors.learned(index, sure_stretches, are_frames),
             surveyed=promising[chosen.astype(np.int64)],
         )
 

@@ -32,6 +32,8 @@ _PLACES_WEIGHED = 64
 # A found protein must not outweigh a mutation, or it would claim the peptides of its paralogs.
 _LARGEST_ODDS = 600.0
 _LEAST_UNSEEN_SHARE = 0.05
+_FRAME_LENGTHS = (50, 100, 200)  # the bounds of four classes of open reading frames
+_PRIOR_FRAMES = 10.0  # found ones, that an even spread over the residues is worth
 
 
 class ProteinPriors(NamedTuple):
@@ -50,8 +52,10 @@ class ProteinPriors(NamedTuple):
         return cls(np.zeros(len(index)), np.zeros(len(index)), np.zeros(len(index), bool))
 
     @classmethod
-    def learned(cls, index: ProteinIndex, sure_stretches: Iterable[set[int]]) -> ProteinPriors:
-        """From the proteins of each distinct sure stretch.
+    def learned(
+        cls, index: ProteinIndex, sure_stretches: Iterable[set[int]], are_frames: bool = False
+    ) -> ProteinPriors:
+        """From the proteins, or open reading frames, of each distinct sure stretch.
 
         The share of peptides left to proteins not yet seen is that of the stretches which stand
         alone in their proteins (the Good-Turing estimate).
@@ -65,8 +69,9 @@ class ProteinPriors(NamedTuple):
         lengths = np.maximum(np.diff(index.starts) - 1, 1)
         residues = index.residue_count - index.decoy_residue_count
         per_count = (1 - unseen_share) * residues / lengths / max(len(stretches), 1)
+        unseen = unseen_share * (_frame_odds(lengths, stretches) if are_frames else 1.0)
         usual, less_one = (
-            np.log(np.minimum(unseen_share + per_count * each, _LARGEST_ODDS * unseen_share))
+            np.log(np.minimum(unseen + per_count * each, _LARGEST_ODDS * unseen))
             for each in (counts, np.maximum(counts - 1, 0))
         )
         priors = cls(usual, less_one, counts > 0)
@@ -74,6 +79,21 @@ class ProteinPriors(NamedTuple):
             for values in priors:
                 _share_with_decoys(values, index.decoys > 0)
         return priors
+
+
+def _frame_odds(lengths: NDArray[np.int64], stretches: list[list[int]]) -> NDArray[np.float64]:
+    """For each open reading frame: how much richer in sure stretches those of its length are.
+
+    Most residues of six frames lie in short ones that are no protein. Where the real ones begin
+    depends on the genome, and on its introns, so it is left to the run.
+    """
+    classes = np.searchsorted(_FRAME_LENGTHS, lengths, side="right")
+    class_count = len(_FRAME_LENGTHS) + 1
+    expected = np.bincount(classes, lengths, class_count) / lengths.sum()
+    frames = list({max(each, key=lengths.__getitem__) for each in stretches})
+    seen = np.bincount(classes[frames], minlength=class_count)
+    shares = (seen + _PRIOR_FRAMES * expected) / (len(frames) + _PRIOR_FRAMES)
+    return shares[classes] / expected[classes]
 
 
 def _share_with_decoys(values: NDArray[Any], is_decoy: NDArray[np.bool_]) -> None:
