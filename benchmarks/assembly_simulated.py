@@ -48,6 +48,9 @@ EXPERIMENTS = {
         ("trypsin", "glu-c", "pepsin", "thermolysin"), 2.0, 1.4, "peptide", noise_share=2.0
     ),
     "badly alkylated": Experiment(quality=2.5, odd_cysteines=0.85, noise_share=0.3),
+    "another reagent": Experiment(
+        quality=2.5, odd_cysteines=0.95, cysteine_shifts_da=(14.016,), noise_share=0.3
+    ),
 }
 
 

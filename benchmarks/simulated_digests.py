@@ -61,6 +61,7 @@ class Experiment:
     quality: float = 1.8  # the typical log odds that a bond shows
     confidences: str = "residue"  # or "peptide", or "none"
     odd_cysteines: float = 0.05  # the share that do not weigh what the sequencer assumes
+    cysteine_shifts_da: tuple[float, ...] = _CYSTEINE_SHIFTS_DA  # by which those are off
     noise_share: float = 1.0  # calls of nothing, for each call of a peptide
 
 
@@ -115,7 +116,7 @@ def _read(rng: random.Random, peptide: str, experiment: Experiment) -> Iterator[
             masses_da[rng.choice(sites)] += shift_da
     for at, letter in enumerate(peptide):
         if letter == "C" and rng.random() < experiment.odd_cysteines:
-            masses_da[at] += rng.choice(_CYSTEINE_SHIFTS_DA)
+            masses_da[at] += rng.choice(experiment.cysteine_shifts_da)
     quality = rng.gauss(experiment.quality, 1.4)
     if peptide[0] == "Q" and rng.random() < 0.5:
         masses_da[0] -= AMMONIA

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 
 from audens.chemistry.protein import Protein
+from audens.findings.assembly.alkylation import with_true_cysteine
 from audens.findings.assembly.annotation import annotate
 from audens.findings.assembly.chains import Chain
 from audens.findings.assembly.consensus import Polisher
@@ -66,6 +67,7 @@ def assemble(
     reads = make_reads(calls, constants)
     if not reads or not templates:
         return []
+    reads = with_true_cysteine(reads, templates, tolerance_da, constants)
     evidence = Evidence(reads, templates, tolerance_da, constants)
     polisher = Polisher(evidence)
     chosen, contigs = [], []
@@ -77,6 +79,7 @@ def assemble(
         overlap = math.log(len(reads)) + surplus
         contigs = _grown(polisher, _supported(evidence, contigs), overlap, progress)
     contigs = list(map(trimmed, share_out(evidence, without_shadows(evidence, contigs))))
+    contigs = without_shadows(evidence, contigs)  # an adduct may have hidden that one is a part
     scaffolds = {
         Contig(plain(each.upper()), frozenset()): each
         for each in scaffold(contigs, chosen, evidence.templates)

@@ -15,6 +15,7 @@ class Constants:
     # Calls.
     least_mean_confidence: float = 0.35
     highest_confidence: float = 0.97  # no residue is trusted further
+    other_alkylation: float = 25.0  # what another mass of cysteine must gain over the called one
     # Alignment: the share of unchanged residues, and what each kind of difference costs.
     template_identity: float = 0.8
     consensus_identity: float = 0.98

@@ -1,3 +1,4 @@
+import math
 import random
 from difflib import SequenceMatcher
 
@@ -6,6 +7,7 @@ import pytest
 from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_peptide
 from audens.findings.assembly.assembler import assemble
+from audens.findings.assembly.constants import Constants
 from audens.findings.assembly.odds import plain
 from audens.findings.assembly.report import fasta_lines, residue_lines
 from audens.spectra.calls import Call
@@ -136,3 +138,15 @@ def test_a_noisy_digest_gives_its_two_chains_and_nothing_for_strangers(confidenc
 def test_calls_that_say_nothing(peptides):
     calls = [Call(parse_peptide(each), each, 0.0, 2) for each in peptides]
     assert assemble(calls, templates(CHAIN, "X", "A*B")) == []
+
+
+def test_a_reagent_that_the_sequencer_was_not_told_of_does_not_spoil_the_cysteines():
+    chain = replaced(replaced(CHAIN, 20, "SCK"), 52, "SCK")
+    misread = tiles(chain.replace("SCK", "FNN"), step=1)  # which weighs as SC[Carbamidomethyl]K
+    calls = [
+        Call(parse_peptide(p), p, 0.0, 2, None, tuple(0.6 if x in "FN" else 0.95 for x in p))
+        for p in [*misread * 3, "C" + chain[22:32]]  # one call shows the mass that was assumed
+    ]
+    untried = Constants(other_alkylation=math.inf)
+    assert "FNN" in assemble(calls, templates(chain), constants=untried)[0].sequence
+    assert assemble(calls, templates(chain))[0].sequence.upper() == chain
