@@ -74,6 +74,12 @@ def _identified() -> dict[str, set[str]]:
     return peptides
 
 
+def _is_plain(hit: Row) -> bool:
+    """Whether PEAKS' search could have found it: it allowed only oxidation and deamidation."""
+    changes = [each.split()[0] for each in hit["changes"].split("; ") if each]
+    return all(re.fullmatch(r"M\d+\[Oxidation]|[NQ]\d+\[Deamidated]", each) for each in changes)
+
+
 def yeast(folder: Path) -> None:
     genome, hits = SHARED / "genomes/yeast_R64.fna.gz", folder / "hits.tsv"
     audens("import", SHARED / "runs/yeast.peaks_denovo.csv.gz", "--name", "yeast")
@@ -88,11 +94,11 @@ def yeast(folder: Path) -> None:
         row["scan"] for row in judged if _letters(row["reconstructed"]) in identified[row["scan"]]
     }
     differing = [row for row in judged if row["scan"] not in same]
-    in_sample = set().union(*identified.values())
-    unknown = [row for row in differing if _letters(row["reconstructed"]) not in in_sample]
+    plain = list(filter(_is_plain, judged))
     called = len(scans & identified.keys())
-    shares = [len(same) / called, len(differing) / len(judged), len(unknown) / len(judged)]
-    titles = ["accepted with that peptide", "accepted that differ", "and are in no other scan"]
+    shares = [len(same) / called, len(differing) / len(judged)]
+    shares.append(sum(map(_is_plain, differing)) / len(plain))
+    titles = ["accepted with that peptide", "accepted that differ", "plain hits that differ"]
     print_table(["identified", "with a call", *titles], [[len(identified), called, *shares]])
     rows = [[name, round(t.wall_s), round(t.cpu_s), round(t.peak_mb)] for name, t in steps.items()]
     print_table(["step", "wall s", "CPU s", "peak MB"], rows)
