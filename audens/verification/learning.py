@@ -176,14 +176,15 @@ def _substitutions(seen: list[Sighting]) -> Iterator[tuple[Substitution, float]]
         for mutation in each.mutations:
             database, found = as_leucine(mutation.database), as_leucine(mutation.found)
             if database in RESIDUES and found in RESIDUES:
-                yield Substitution(each.start + mutation.offset, database, found), each.weight
+                position = each.start + mutation.offset
+                yield Substitution(position, mutation.first, database, found), each.weight
 
 
 def _point_mutation_share(seen: list[Sighting]) -> float:
     models = np.stack([substitution_chances(1.0), substitution_chances(0.0)], axis=2)
     chances, weights = [np.ones(2)], [0.0]
-    for (_, database, found), weight in _substitutions(seen):
-        chances.append(models[RESIDUES.index(database), RESIDUES.index(found)])
+    for each, weight in _substitutions(seen):
+        chances.append(models[RESIDUES.index(each.database), RESIDUES.index(each.found)])
         weights.append(weight)
     shares = _mixture_shares(np.array(chances), np.array(weights), np.full(2, 0.5))
     return float(np.clip(shares[0], 0.1, 0.9))

@@ -42,12 +42,13 @@ def test_one_variant_in_many_peptides_stays_a_variant():
 
 def test_so_does_one_that_recurs_among_many_others():
     others = [database + found for database in "ALDVSTE" for found in "GNQRFH"]
-    assert not new_rules(["GA"] * 6 + others * 4)
-    assert list(new_rules(["GA"] * 6)) == ["Methyl@G"]
+    assert not new_rules(["SE"] * 6 + others * 4)
+    assert list(new_rules(["SE"] * 6)) == ["Acetyl@S"]
 
 
-def test_and_one_that_no_modification_has_the_mass_of():
+def test_and_one_that_no_modification_of_its_site_has_the_mass_of():
     assert not new_rules(["LS"] * 20)  # as in Candida, whose CUG is serine
+    assert not new_rules(["VL"] * 20)  # the terminus can be methylated, but valine cannot
 
 
 def test_long_frames_gain_what_short_ones_lose_if_the_run_is_found_in_long_ones(index_of):
