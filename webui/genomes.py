@@ -1,4 +1,4 @@
-"""What the pages of a search in nucleotides have besides: bases, and tracks for genome browsers."""
+"""The further columns of a search in nucleotides."""
 
 from __future__ import annotations
 
@@ -6,16 +6,7 @@ from dataclasses import replace
 
 from audens.formats.translation import Bases, bases_of
 from audens.store.browse.peptides import PeptideRow
-from audens.store.databases import get_database
-from audens.store.models import Analysis
-from webui.site import store
 from webui.tables import WHOLE, Column, Listing
-
-
-def is_in_nucleotides(search: Analysis) -> bool:
-    """Whether its proteins are open reading frames."""
-    database = get_database(store(), search.database_id or 0)
-    return bool(database and database.genetic_code)
 
 
 def _bases(row: PeptideRow) -> Bases:

@@ -56,7 +56,7 @@ _COMMON_BY_NAME = {
     for accession, name, mass_da in _COMMON
     for key in (name.lower(), f"unimod:{accession}")
 }
-_SAME_MASS_DA = 0.001
+SAME_MASS_DA = 0.001
 
 
 def _from_ontologies(text: str) -> Modification | None:
@@ -67,7 +67,7 @@ def _from_ontologies(text: str) -> Modification | None:
     if term is None:
         return None
     equal = find_term(term.unimod) if term.unimod else None
-    if equal and abs(equal.mass_da - term.mass_da) < _SAME_MASS_DA:
+    if equal and abs(equal.mass_da - term.mass_da) < SAME_MASS_DA:
         term = equal
     # A name with brackets of its own, such as Cation:Fe[II], is shown by accession.
     is_named = term.accession.startswith("UNIMOD") and "[" not in term.name

@@ -11,7 +11,7 @@ from audens.errors import AudensError
 from audens.formats.genome_tracks import Feature, write_bed, write_gff3
 from audens.formats.translation import Bases, bases_of
 from audens.store.connection import Store
-from audens.store.databases import get_database
+from audens.store.databases import is_in_nucleotides
 from audens.store.models import Analysis
 from audens.store.tables import Table
 
@@ -22,8 +22,7 @@ _PLACE = re.compile(r"(\S+?\([+-]\)):(\d+)-(\d+)(?::([A-Z]+))?(?:;|$)")
 
 def with_bases(store: Store, search: Analysis, hits: Table) -> Table:
     """The table with each row's `Bases` as further columns, if the database is of nucleotides."""
-    database = get_database(store, search.database_id or 0)
-    if not (database and database.genetic_code):
+    if not is_in_nucleotides(store, search):
         return hits
     protein, start, end = map(hits.columns.index, ("protein", "start", "end"))
     rows = ((*row, *bases_of(row[protein], row[start], row[end])) for row in hits.rows)

@@ -72,7 +72,7 @@ class CallColumns(NamedTuple):
         self.residue_confidences.append(
             ",".join([f"{each:.3f}" for each in call.residue_confidence])
         )
-        self.mass_errors_ppm.append(_mass_error_ppm(precursor_mz, call))
+        self.mass_errors_ppm.append(mass_error_ppm(precursor_mz, call))
         self.used_peaks.append(np.array(call.used_peaks, "<u4").tobytes())
         self.site_probabilities.append(sites_text(call.site_probabilities) or None)
 
@@ -82,7 +82,8 @@ def lookup_letters(peptide: Peptide) -> str:
     return peptide.letters.replace("I", "L")
 
 
-def _mass_error_ppm(precursor_mz: float, call: Call) -> float | None:
+def mass_error_ppm(precursor_mz: float, call: Call) -> float | None:
+    """Precursor minus peptide, isotope errors taken out; None if either is unknown."""
     if not (call.charge and precursor_mz > 0):
         return None
     mass_da = call.peptide.mass_da

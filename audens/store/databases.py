@@ -58,6 +58,12 @@ def get_database(store: Store, database_id: int) -> ProteinDatabase | None:
         return session.get(ProteinDatabase, database_id)
 
 
+def is_in_nucleotides(store: Store, search: Analysis) -> bool:
+    """Whether its proteins are open reading frames."""
+    database = get_database(store, search.database_id or 0)
+    return bool(database and database.genetic_code)
+
+
 def all_databases(store: Store) -> list[ProteinDatabase]:
     """Every known database, newest first."""
     with store.read() as session:

@@ -14,13 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import RESIDUE_MASS
-from audens.chemistry.modifications import Modification, ModificationRule
+from audens.chemistry.modifications import SAME_MASS_DA, Modification, ModificationRule
 from audens.chemistry.unimod import unimod_rules
 from audens.tagsearch.index.letters import RESIDUES
 
 _LEAST_SITES = 5.0
 _LEAST_EXCESS = 10.0  # times what the run's other substitutions predict
-_SAME_MASS_DA = 0.001
 _N_TERMINAL_RESIDUES = 2  # b1 is seldom seen, so a shift of the terminus can seem to lie on either
 _LEAST_N_TERMINAL_SHARE = 0.8
 
@@ -69,6 +68,6 @@ def _of_same_mass(database: str, found: str, is_n_terminal: bool) -> Modificatio
     for rule in unimod_rules():
         can_sit = (rule.letters, rule.terminus) == (database, None)
         can_sit |= is_n_terminal and (rule.letters, rule.terminus) == ("", "N")
-        if can_sit and abs(rule.modification.mass_da - shift_da) < _SAME_MASS_DA:
+        if can_sit and abs(rule.modification.mass_da - shift_da) < SAME_MASS_DA:
             return rule.modification
     return None

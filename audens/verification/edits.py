@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from audens.chemistry.alphabet import residue_forms, terminal_forms
 from audens.chemistry.masses import RESIDUE_MASS
 from audens.chemistry.modifications import (
+    SAME_MASS_DA,
     Modification,
     ModificationRule,
     Terminus,
@@ -52,7 +53,6 @@ _COMMON_RATE = 1e-3  # from here on, a modification is tried in combination with
 _PAIRED_RATE = 0.01  # and from here on, together with another on the same residue
 _RARE_LETTER_SHARE = 1e-3
 _UNKNOWN_LETTER_DA = 111.0
-_SAME_MASS_DA = 0.001
 # An unknown shift spreads over this many masses that the tolerance can tell apart.
 _DISTINCT_SHIFTS_ACCURATE, _DISTINCT_SHIFTS_NOMINAL = 1500, 300
 _HEAVY_ISOTOPES = re.compile(r"13C|15N|18O|2H\(")  # a label is on every site or on none
@@ -127,7 +127,7 @@ def _as_sequenced(residue: Residue) -> Residue:
     """Deamidated N is D, and must get neither more nor less from the peaks than a mutation."""
     if residue.letter in _DEAMIDATED_LETTER:
         product = Residue(_DEAMIDATED_LETTER[residue.letter])
-        if abs(product.mass_da - residue.mass_da) < _SAME_MASS_DA:
+        if abs(product.mass_da - residue.mass_da) < SAME_MASS_DA:
             return product
     return residue
 
@@ -279,7 +279,7 @@ class EditTable:
         for real, chance in zip(RESIDUES, self._substitution_row(letter), strict=True):
             for residue, rate in self._residues[real]:
                 shift_da = residue.mass_da - usual_da
-                is_undone = is_known and abs(shift_da) < _SAME_MASS_DA  # D to deamidated N
+                is_undone = is_known and abs(shift_da) < SAME_MASS_DA  # D to deamidated N
                 if chance and rate >= 5 * _PAIRED_RATE and not is_undone:
                     yield self._row(SUBSTITUTION, Form(residue), shift_da, chance * rate)
         if self.settings.mode == "homology" and is_known:

@@ -57,19 +57,25 @@ def cleavage_odds(
 
 
 @leaf_kernel
-def odds_around_error(
+def unedited_odds(
     fragments: Fragments,
     sums_da: NDArray[np.float64],
     start_da: float,
-    error_da: float,
+    peptide_da: float,
     call_da: float,
 ) -> float:
-    """Of the cleavages at `sums_da - start_da`, for a call that is heavier by `error_da` somewhere.
+    """The log odds of the cleavages at `sums_da - start_da`.
 
-    An edit takes up such an error wherever it stands. A peptide with none must get the same chance,
-    or any edit that weighs next to nothing would beat it.
+    Without peaks, the call's mass may be off anywhere. An edit takes that error up where it stands,
+    so a peptide with none must get the same chance, or an edit of almost no mass would beat it.
     """
     odds, cells_per_da = fragments.odds, fragments.cells_per_da
+    if fragments.has_peaks:
+        total = 0.0
+        for sum_da in sums_da:
+            total += cleavage_odds(odds, cells_per_da, sum_da - start_da, peptide_da)
+        return total
+    error_da = call_da - peptide_da
     before_error = after_error = 0.0
     for sum_da in sums_da:
         prefix_da = sum_da - start_da

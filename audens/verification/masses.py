@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.chemistry.masses import ISOTOPE_STEP, neutral_mass
+from audens.chemistry.masses import ISOTOPE_STEP
 from audens.scoring.precursors import WIDE_TOLERANCE_DA
+from audens.spectra.call_columns import mass_error_ppm
 from audens.spectra.calls import Call
 from audens.verification.profile import ISOTOPES, RunProfile
 
@@ -26,20 +27,19 @@ MASS = np.dtype(
 _NOMINAL_STEP_DA = 1.0005
 _LIKELY_SHARE = 0.1
 _MOST_NOMINAL_STEPS = 6
-_WIDEST_CALL_ERROR = 50e-6  # of its mass; beyond that, the precursor is too rough to say anything
+_WIDEST_CALL_ERROR_PPM = 50.0  # beyond that, the precursor is too rough to say anything
 
 
-def tolerance_of_call(call: Call, precursor_mz: float | None, tolerance_da: float) -> float:
+def tolerance_of_call(call: Call, precursor_mz: float, tolerance_da: float) -> float:
     """How far from a call's mass the true one may lie: as far as the precursor, and a bit more.
 
     A sequencer that allows 20 ppm may write F for oxidised M, or K for Q. Holding the peptide to
     that call's mass would turn its error into a mutation.
     """
-    if not precursor_mz or not call.charge or tolerance_da >= WIDE_TOLERANCE_DA:
+    error_ppm = abs(mass_error_ppm(precursor_mz, call) or 0.0)
+    if tolerance_da >= WIDE_TOLERANCE_DA or error_ppm > _WIDEST_CALL_ERROR_PPM:
         return tolerance_da
-    call_da = call.peptide.mass_da
-    error_da = abs(math.remainder(neutral_mass(precursor_mz, call.charge) - call_da, ISOTOPE_STEP))
-    return tolerance_da + error_da if error_da <= _WIDEST_CALL_ERROR * call_da else tolerance_da
+    return tolerance_da + error_ppm * call.peptide.mass_da / 1e6
 
 
 def allowed_masses(

@@ -34,7 +34,7 @@ from audens.verification.edits import (
     UNNAMED,
     EditArrays,
 )
-from audens.verification.fragments import Fragments, cleavage_odds, odds_around_error
+from audens.verification.fragments import Fragments, cleavage_odds, unedited_odds
 
 FLANK = 8  # letters of context on either side of a stretch; offsets count from the first of them
 UNPLACED = 99  # in place of an isotope: the precursor is off by a mass that no fragment carries
@@ -219,24 +219,18 @@ def _try_unedited(
                 log_prior = letters.log_unplaced
             for mass in masses:
                 if abs(mass.centre_da - mass_da) <= mass.tolerance_da:
-                    log_prior, path.isotope, ladder_da = (
-                        mass.log_prior,
-                        mass.isotope,
-                        mass.ladder_da,
-                    )
+                    log_prior, path.isotope = mass.log_prior, mass.isotope
+                    ladder_da = mass.ladder_da
             if log_prior == -np.inf:
                 continue
             log_prior += letters.log_mutations[stop - first, 0] + letters.log_usual[codes[first]]
             log_prior += letters.log_end[as_int64(is_cut[first])]
             log_prior += letters.log_end[as_int64(is_cut[stop])]
-            quick = 0.0
             for offset in range(first + 1, stop):
                 log_prior += letters.log_usual[codes[offset]]
-                prefix_da = sums_da[offset] - start_da
-                quick += cleavage_odds(fragments.odds, fragments.cells_per_da, prefix_da, mass_da)
-            if not fragments.has_peaks:
-                inner_da, error_da = sums_da[first + 1 : stop], ladder_da - mass_da
-                quick = odds_around_error(fragments, inner_da, start_da, error_da, ladder_da)
+            quick = unedited_odds(
+                fragments, sums_da[first + 1 : stop], start_da, mass_da, ladder_da
+            )
             if quick + log_prior > _floor(pool):
                 path.mass_da, path.quick, path.log_prior = mass_da, quick, log_prior
                 path.first, path.stop = first, stop

@@ -52,7 +52,7 @@ class Observation(NamedTuple):
     instrument: Instrument | None = None
     was_sure: bool = False  # whether it counted towards the protein priors
     tries_digest: bool = False
-    precursor_mz: float | None = None  # as measured; read only where there are no peaks
+    precursor_mz: float = 0.0  # as measured, or 0; read only where there are no peaks
 
     def with_loci(self, more: NDArray[Any]) -> Observation:
         """All of them, the best tag hit first."""

@@ -11,11 +11,12 @@ from audens.pipeline import exporting
 from audens.store.browse.counts import ACCEPTED_Q
 from audens.store.browse.peptides import distinct_peptides
 from audens.store.browse.selection import require_analysis, selection_of
+from audens.store.databases import is_in_nucleotides
 from audens.store.models import Kind
 from audens.store.tables import Limits
 from webui import parameters
 from webui.answers import attachment, respond, twin
-from webui.genomes import is_in_nucleotides, with_base_columns
+from webui.genomes import with_base_columns
 from webui.result_tables import peptide_listing
 from webui.site import store
 from webui.tabs import subject_of
@@ -28,7 +29,7 @@ def index(search_id: int) -> Response:
     search, values = require_analysis(store(), Kind.SEARCH, search_id), parameters.query()
     selection, max_q = selection_of(store(), search), values.number("max_q_value")
     peptides = distinct_peptides(store(), search, max_q)
-    listing, has_bases = peptide_listing(search, max_q), is_in_nucleotides(search)
+    listing, has_bases = peptide_listing(search, max_q), is_in_nucleotides(store(), search)
     if has_bases:
         listing = with_base_columns(listing)
     return respond(

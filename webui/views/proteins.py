@@ -12,11 +12,11 @@ from audens.store.browse.groups import protein_groups
 from audens.store.browse.proteins import MAX_PEPTIDES, protein_evidence
 from audens.store.browse.selection import require_analysis, selection_of
 from audens.store.browse.variants import first_hit_changes, protein_variants
+from audens.store.databases import is_in_nucleotides
 from audens.store.models import Kind
 from webui import parameters
 from webui.answers import attachment, record_sheet, respond, twin
 from webui.coverage import lay_out, stretches, variant_cells
-from webui.genomes import is_in_nucleotides
 from webui.result_tables import hit_url, protein_listing
 from webui.site import store
 from webui.site_listings import protein_variant_listing, require_sites, why_no_sites
@@ -40,7 +40,7 @@ def index(search_id: int) -> Response:
         search=search,
         selection=selection,
         has_variants=not why_no_sites(search),
-        has_bases=is_in_nucleotides(search),
+        has_bases=is_in_nucleotides(store(), search),
     )
 
 

@@ -64,6 +64,7 @@ def with_true_cysteine(
     """The same reads, with another mass for a chain's cysteine if that fits clearly better."""
     called = reads.letter_mass_da
     others = [_with_cysteine(called, shift_da) for shift_da in _REAGENTS_DA.values()]
+    # The trial has evidence of its own, since templates are shortlisted only once.
     fits = _fits(Evidence(reads, templates, tolerance_da, constants), [called, *others])
     gains = fits[1:] - fits[0]
     if gains.max() < constants.other_alkylation:
