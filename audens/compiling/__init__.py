@@ -2,6 +2,7 @@
 
 from audens.compiling.kernels import (
     as_int64,
+    hot_kernel,
     inline_kernel,
     inner_kernel,
     kernel,
@@ -9,4 +10,12 @@ from audens.compiling.kernels import (
     vector_kernel,
 )
 
-__all__ = ["as_int64", "inline_kernel", "inner_kernel", "kernel", "leaf_kernel", "vector_kernel"]
+__all__ = [
+    "as_int64",
+    "hot_kernel",
+    "inline_kernel",
+    "inner_kernel",
+    "kernel",
+    "leaf_kernel",
+    "vector_kernel",
+]

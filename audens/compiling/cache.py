@@ -7,72 +7,31 @@ it and the others wait.
 
 from __future__ import annotations
 
-import atexit
 import hashlib
 import os
 import pickle
-import shutil
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
 import numba
 import numpy as np
-from numba.core import event, types
+from numba.core import types
 from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
 
+from audens.compiling import tally
 from audens.compiling.fingerprint import fingerprint
+from audens.compiling.kernel_folders import lasting_folders, writable_folder
+from audens.compiling.kernels import Kernel
 from audens.compiling.machine_code import made_once, revive, serialise
-from audens.folders import cache_folder
 
-# The event that lasts while a kernel is compiled, by this process or another.
-KERNEL_MISSING = "audens:kernel-missing"
 _LONGEST_WAIT_S = 300  # the process that compiles may have been suspended
 _OUTDATED_KEPT_S = 7 * 24 * 3600  # another installation may share the folder
-
-
-def lasting_folders() -> list[Path]:
-    """Where kernels are looked for. They are saved in the first that can be written to."""
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    first = Path(chosen) / "audens" if chosen else Path(__file__).with_name("__pycache__")
-    return [first, cache_folder() / "kernels"]
-
-
-def writable_folder() -> Path:
-    """Where this process saves what it compiles."""
-    return _lasting_writable_folder() or _temporary_folder()
-
-
-def can_keep_kernels() -> bool:
-    """Whether other processes can use what this one compiles."""
-    return _lasting_writable_folder() is not None
-
-
-def _lasting_writable_folder() -> Path | None:
-    for folder in lasting_folders():
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    return None
-
-
-@cache
-def _temporary_folder() -> Path:
-    folder = Path(tempfile.mkdtemp(prefix="audens-kernels-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    print(
-        f"Warning: no cache folder can be written to, so compiled code goes to {folder} and is "
-        "compiled again next time. Set AUDENS_CACHE to a folder that you can write to.",
-        file=sys.stderr,
-    )
-    return folder
 
 
 def _load(name: str, target_context: Any) -> Any:
@@ -115,9 +74,9 @@ _on_roomy_stack.__code__ = _on_roomy_stack.__code__.replace(co_stacksize=140_000
 class KernelCache(NullCache):
     """Stands in for numba's cache of one dispatcher."""
 
-    def __init__(self, dispatcher: Any) -> None:
-        self._dispatcher = dispatcher
-        self._name = f"{dispatcher.py_func.__module__}.{dispatcher.py_func.__name__}"
+    def __init__(self, kernel: Kernel, dispatcher: Any) -> None:
+        self._kernel = kernel
+        self._name = f"{kernel.py_func.__module__}.{kernel.py_func.__name__}"
         self._while_missing: list[ExitStack] = []  # one for each call of `_compile` under way
         dispatcher.compile = partial(self._compile, dispatcher.compile)
 
@@ -132,8 +91,8 @@ class KernelCache(NullCache):
         name = self._file_name(sig, target_context)
         if loaded := _load(name, target_context):
             return loaded
-        while_missing, about = self._while_missing[-1], {"dispatcher": self._dispatcher}
-        while_missing.enter_context(event.trigger_event(KERNEL_MISSING, data=about))
+        while_missing = self._while_missing[-1]
+        while_missing.enter_context(tally.missing(self._kernel))
         while_missing.enter_context(_turn_to_compile(name))
         if loaded := _load(name, target_context):
             return loaded
@@ -155,7 +114,7 @@ class KernelCache(NullCache):
             self._remove_outdated(folder)
 
     def _prefix(self) -> str:
-        return f"{self._name}-{fingerprint(self._dispatcher)[:20]}"
+        return f"{self._name}-{fingerprint(self._kernel)[:20]}"
 
     def _file_name(self, sig: Any, target_context: Any) -> str:
         versions = sys.version, numba.__version__, np.__version__, os.getenv("NUMBA_BOUNDSCHECK")

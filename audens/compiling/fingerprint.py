@@ -24,7 +24,7 @@ _LIBRARIES = frozenset({"builtins", "llvmlite", "math", "numba", "numpy"})
 def fingerprint(function: Any) -> str:
     """Changes with the code of a function, and of everything that it can reach by name."""
     digest = hashlib.sha256()
-    for name in ("kernels.py", "machine_code.py"):
+    for name in ("compiler.py", "indexing.py", "machine_code.py"):
         digest.update(Path(__file__).with_name(name).read_bytes())
     for word in _describe(function, set()):
         digest.update(word.encode() + b"\0")
@@ -40,7 +40,7 @@ def reached_functions(function: Any) -> set[FunctionType]:
 
 
 def _describe(value: Any, seen: set[FunctionType]) -> Iterator[str]:
-    if hasattr(value, "py_func"):  # a numba dispatcher
+    if hasattr(value, "py_func"):  # a kernel
         yield from _describe(value.targetoptions, seen)
         value = value.py_func
     value = getattr(value, "_defn", value)  # a numba intrinsic

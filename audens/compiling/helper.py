@@ -9,19 +9,15 @@ import gc
 import pkgutil
 import sys
 
-from numba.core import event
-
-from audens.compiling.tally import Tally
+from audens.compiling import tally
 
 
 def main() -> None:
     gc.set_threshold(100_000, 20, 100)  # the compiler makes millions of small objects
-    tally = Tally(lambda state, name: print(state, name, flush=True))
-    for kind in Tally.EVENTS:
-        event.register(kind, tally)
-    for line in sys.stdin:
-        pkgutil.resolve_name(line.strip())()
-        print(flush=True)
+    with tally.listening(lambda state, name: print(state, name, flush=True)):
+        for line in sys.stdin:
+            pkgutil.resolve_name(line.strip())()
+            print(flush=True)
     gc.freeze()  # spares the last collection
 
 

@@ -15,20 +15,18 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from contextlib import contextmanager, suppress
 
-from numba.core import event
-
-from audens.compiling.cache import KERNEL_MISSING, can_keep_kernels
-from audens.compiling.tally import DONE, TO_DO, Tally
+from audens.compiling import tally
+from audens.compiling.kernel_folders import can_keep_kernels
+from audens.compiling.tally import DONE, TO_DO
 from audens.errors import AudensError
 
 WarmUp = Callable[[], None]  # a function at the top level of a module
 _REPORT_EVERY_S = 0.5
 
 
-class SideBySide(event.Listener):
+class SideBySide:
     """Runs up to `processes` helpers at a time, and none if that is one.
 
     `announce` is called once if anything has to be compiled, and `report` with the functions done
@@ -44,8 +42,7 @@ class SideBySide(event.Listener):
         self._helpers: list[subprocess.Popen[str]] = []
         self._idle: list[subprocess.Popen[str]] = []
         self._functions: dict[str, set[str]] = defaultdict(set)  # by state
-        self._kernels_awaited = 0
-        self._workers_await: set[str] = set()
+        self._awaited: set[str] = set()
         self._reporter: threading.Thread | None = None
         self._ended = threading.Event()
         self._lock = threading.Lock()
@@ -53,13 +50,11 @@ class SideBySide(event.Listener):
     @contextmanager
     def listening(self) -> Iterator[None]:
         """Watch for missing kernels. On leaving, helpers are stopped; what they saved stays."""
-        tally = Tally(self._count)
-        with ExitStack() as listeners:
-            listeners.callback(self._stop)
-            for kind in Tally.EVENTS:
-                listeners.enter_context(event.install_listener(kind, tally))
-            listeners.enter_context(event.install_listener(KERNEL_MISSING, self))
-            yield
+        try:
+            with tally.listening(self.hear):
+                yield
+        finally:
+            self._stop()
 
     def will_need(self, warm_ups: Iterable[WarmUp]) -> None:
         """Helpers start in this order, so the slowest should come first."""
@@ -73,16 +68,11 @@ class SideBySide(event.Listener):
         while wait(started, _REPORT_EVERY_S).not_done:
             self._report(*self._progress())
 
-    def on_start(self, event: Any) -> None:
-        with self._lock:
-            self._kernels_awaited += 1
-        self._begin_helping()
-
-    def heard_from_worker(self, state: str, name: str) -> None:
-        """A worker process compiles too; it is helped and reported like this one."""
+    def hear(self, state: str, name: str) -> None:
+        """Of a function that this process, or one of its workers, waits for or has got."""
         self._count(state, name)
         with self._lock:
-            (self._workers_await.add if state == TO_DO else self._workers_await.discard)(name)
+            (self._awaited.add if state == TO_DO else self._awaited.discard)(name)
         if state == TO_DO:
             self._begin_helping()
 
@@ -97,10 +87,6 @@ class SideBySide(event.Listener):
             if waiting and self._processes > 1 and can_keep_kernels():
                 for warm_up in waiting:
                     self._warm_ups[warm_up] = self._pool.submit(self._run_helper, warm_up)
-
-    def on_end(self, event: Any) -> None:
-        with self._lock:
-            self._kernels_awaited -= 1
 
     def _run_helper(self, warm_up: WarmUp) -> None:
         if not (helper := self._idle_helper()):
@@ -146,7 +132,7 @@ class SideBySide(event.Listener):
         with suppress(AudensError):  # the job meets the same error at its own next report
             self._announce()
             while not self._ended.wait(_REPORT_EVERY_S):
-                if self._kernels_awaited > 0 or self._workers_await:
+                if self._awaited:
                     self._report(*self._progress())
 
     def _stop(self) -> None:

@@ -2,43 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache
-from types import FunctionType
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from numba.core import event
-
-from audens.compiling.cache import KERNEL_MISSING
 from audens.compiling.fingerprint import reached_functions
 
 TO_DO, DONE = "to-do", "done"
+Listener = Callable[[str, str], None]  # hears one of those two, and a function's name
+
+_listeners: list[Listener] = []
 
 
-class Tally(event.Listener):
-    """Calls `tell` with `TO_DO` or `DONE` and a function's name, some of them more than once."""
-
-    EVENTS = (KERNEL_MISSING, "numba:compile")
-
-    def __init__(self, tell: Callable[[str, str], None]) -> None:
-        self._tell = tell
-
-    def on_start(self, event: Any) -> None:
-        if event.kind == KERNEL_MISSING:
-            for name in _names_within(event.data["dispatcher"]):
-                self._tell(TO_DO, name)
-
-    def on_end(self, event: Any) -> None:
-        dispatcher = event.data["dispatcher"]
-        is_kernel = event.kind == KERNEL_MISSING
-        for name in _names_within(dispatcher) if is_kernel else [_name(dispatcher.py_func)]:
-            self._tell(DONE, name)
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """It may hear of a function more than once, and from any thread."""
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.remove(listener)
 
 
-@cache
-def _names_within(dispatcher: Any) -> list[str]:
-    return [_name(function) for function in reached_functions(dispatcher)]
+@contextmanager
+def missing(kernel: Any) -> Iterator[None]:
+    """Lasts while a kernel is compiled, by this process or another."""
+    functions = reached_functions(kernel)
+    for function in functions:
+        _tell(TO_DO, function)
+    try:
+        yield
+    finally:
+        for function in functions:
+            report_done(function)
 
 
-def _name(function: FunctionType) -> str:
-    return f"{function.__module__}.{function.__qualname__}"
+def report_done(function: Callable[..., Any]) -> None:
+    _tell(DONE, function)
+
+
+def _tell(state: str, function: Callable[..., Any]) -> None:
+    for listener in _listeners.copy():
+        listener(state, f"{function.__module__}.{function.__qualname__}")

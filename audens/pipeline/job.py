@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 from types import TracebackType
 
-from audens.compiling.cache import can_keep_kernels
+from audens.compiling.kernel_folders import can_keep_kernels
 from audens.compiling.side_by_side import SideBySide, WarmUp
 from audens.errors import AudensError
 from audens.pipeline.processes import WorkerProcess, thread_shares
@@ -95,7 +95,7 @@ class Job:
         if has_choice and items >= _WORTH_PROCESSES and can_keep_kernels():
             processes = []
             for share in thread_shares(threads):
-                processes.append(WorkerProcess(share, self.kernels.heard_from_worker))
+                processes.append(WorkerProcess(share, self.kernels.hear))
                 self._resources.callback(processes[-1].close)
                 for warm_up in warm_ups:
                     processes[-1].submit(warm_up)

@@ -36,7 +36,7 @@ def thread_shares(threads: int) -> list[int]:
 class WorkerProcess:
     """One subprocess that computes up to `threads` calls at a time.
 
-    `on_compiling` hears what `audens.compiling.tally.Tally` tells there.
+    `on_compiling` hears what `audens.compiling.tally` tells there.
     """
 
     def __init__(self, threads: int, on_compiling: Callable[[str, str], None]) -> None:
@@ -123,9 +123,7 @@ def _answer(number: int, function: Callable[..., Any], arguments: tuple[Any, ...
 
 
 def _serve(requests: IO[bytes], answers: IO[bytes], threads: int) -> None:
-    from numba.core import event
-
-    from audens.compiling.tally import Tally
+    from audens.compiling import tally
 
     pool, writing = ThreadPoolExecutor(threads), threading.Lock()
 
@@ -137,11 +135,11 @@ def _serve(requests: IO[bytes], answers: IO[bytes], threads: int) -> None:
     def work(*request: Any) -> None:
         send(_answer(*request))
 
-    tally = Tally(lambda *told: send(pickle.dumps((None, told, None))))
-    for kind in Tally.EVENTS:
-        event.register(kind, tally)
+    def tell(*told: str) -> None:
+        send(pickle.dumps((None, told, None)))
+
     gc.set_threshold(50_000, 20, 100)  # a batch makes many small objects, and hardly a cycle
-    with suppress(EOFError, pickle.UnpicklingError):
+    with tally.listening(tell), suppress(EOFError, pickle.UnpicklingError):
         while True:
             pool.submit(work, *pickle.load(requests))
     os._exit(0)  # the job is gone, so nobody waits for the calls under way

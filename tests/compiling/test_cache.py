@@ -16,7 +16,7 @@ from callee import Pair, helper
 def outer(pair):
     return helper(pair.first)
 
-print(outer(Pair(first=1, second=5)), len(outer.stats.cache_hits))
+print(outer(Pair(first=1, second=5)), len(outer.dispatcher.stats.cache_hits))
 """
 CALLEE = """
 from typing import NamedTuple
