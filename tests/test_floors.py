@@ -8,7 +8,7 @@ from tests.support import ROOT
 
 FLOORS = {
     **dict.fromkeys(["errors", "folders", "version"], -1),
-    **dict.fromkeys(["chemistry", "compiling", "target_decoy"], 0),
+    **dict.fromkeys(["chemistry", "compiling", "record_arrays", "target_decoy"], 0),
     "spectra": 1,
     "scoring": 2,
     **dict.fromkeys(["denovo", "tagsearch", "crosscheck", "formats"], 3),

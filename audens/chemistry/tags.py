@@ -21,9 +21,14 @@ class Choice:
     """A multi-sequence block: any one alternative, with its residues in any order."""
 
     alternatives: tuple[tuple[Residue, ...], ...]
+    text: str = field(init=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        options = ["".join([residue.text for residue in each]) for each in self.alternatives]
+        object.__setattr__(self, "text", f"({'|'.join(options)})")
 
     def __str__(self) -> str:
-        return f"({'|'.join(''.join(map(str, option)) for option in self.alternatives)})"
+        return self.text
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +47,8 @@ class Tag:
         return cls(peptide.residues, peptide.n_term, peptide.c_term)
 
     def __str__(self) -> str:
-        return with_termini("".join(map(str, self.elements)), self.n_term, self.c_term)
+        body = "".join([element.text for element in self.elements])
+        return with_termini(body, self.n_term, self.c_term)
 
 
 def parse_tag(text: str) -> Tag:

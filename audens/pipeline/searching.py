@@ -20,7 +20,6 @@ from audens.store.hits import Answer, AnswerRows, answer_rows, save_answers
 from audens.store.models import Analysis, Json, Kind
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.records import Hit, Query
-from audens.tagsearch.search import search_tags, skip_reason
 from audens.tagsearch.settings import SearchSettings
 
 BATCH = 256
@@ -55,6 +54,8 @@ def tag_settings(request: SearchRequest, chemistry: Chemistry, count: int) -> Se
 def search_queries(
     source: IndexSource, settings: SearchSettings, queries: Sequence[Query]
 ) -> list[list[Hit]]:
+    from audens.tagsearch.search import search_tags  # and numba, which may be left to a worker
+
     return search_tags(source.open(), queries, settings, decoys=1)
 
 
@@ -64,6 +65,8 @@ def _search_tags(
     search_id: int,
     batch: tuple[int, Sequence[tuple[str, Tag]]],
 ) -> AnswerRows:
+    from audens.tagsearch.search import skip_reason
+
     first, tags = batch
     queries = [Query((tag,)) for _, tag in tags]
     found = search_queries(source, settings, queries)

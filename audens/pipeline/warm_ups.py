@@ -26,6 +26,7 @@ from audens.scoring.peaks import fragment_tolerance_da, prepare_peaks
 from audens.scoring.peptides import score_peptides
 from audens.spectra.call_columns import FirstCall
 from audens.spectra.calls import Call
+from audens.spectra.instrument import INSTRUMENTS
 from audens.spectra.simulation import simulate
 from audens.spectra.spectrum import Spectrum
 from audens.tagsearch.alignment.places import find_places
@@ -36,7 +37,7 @@ from audens.tagsearch.settings import SearchSettings
 
 _PEPTIDE = "LVNEVTEFAK"
 _QUERY = "LVGGEVTEFAK"  # with a sequencing error
-_PROTEIN = Protein("homolog", "", "MDAHKSEVAHRFKLVNELTEFAKTCVADESAENCDK")
+_PROTEIN = Protein("homolog", "", "MDAHKSEVAHRFKLVNELTEFAKTCVADESAENCDKLVNEVTEFAK")
 
 
 def _spectrum() -> Spectrum:
@@ -98,7 +99,8 @@ def verify_a_hit() -> None:
     with _index() as index:
         profile = RunProfile.before_run(settings.modifications)
         verifier = Verifier(index, settings, profile, ProteinPriors.even(index))
-        verifier.examine(Observation(call, np.zeros(0, LOCUS), tries_digest=True))
+        unaided = Observation(call, np.zeros(0, LOCUS), tries_digest=True)
+        verifier.examine(unaided._replace(spectrum=_spectrum(), instrument=INSTRUMENTS["orbitrap"]))
 
 
 # With the learned engine. The last two call the kernels of the first two.

@@ -34,6 +34,7 @@ class Candidates(NamedTuple):
     classes: NDArray[np.int64]
     charges: NDArray[np.int64]
     priors: NDArray[np.float64]  # for variable modifications and the enzyme's termini
+    excused_mz: NDArray[np.float64]  # an error of the precursor that the networks are not shown
 
 
 def residue_class(residue: Residue) -> int:
@@ -105,4 +106,4 @@ class Encoder:
             if peptide.n_term or peptide.c_term:
                 step_da[starts[at] : starts[at + 1]] = peptide.step_masses()
         charges = np.array([charge for _, charge in peptides], np.int64)
-        return Candidates(starts, step_da, classes, charges, priors)
+        return Candidates(starts, step_da, classes, charges, priors, np.zeros(len(peptides)))

@@ -65,8 +65,8 @@ _ROW_TERMINUS = _MARKS + 6
 ROW_INPUTS = _ROW_TERMINUS + N_TERMINUS_INPUTS
 
 # The columns of a whole peptide's row.
-_FIT = _SETTINGS
-_PRECURSOR = _FIT + 12
+FIT, FIT_INPUTS = _SETTINGS, 12
+_PRECURSOR = FIT + FIT_INPUTS
 _PROTONS = _PRECURSOR + 11
 _LABILE = _PROTONS + 4
 _TERMINUS = _LABILE + 1
@@ -117,10 +117,11 @@ def gather_evidence(
         _describe_error_steps(matches, start, stop, rows)
         _describe_modifications(marks, start, stop, whole, rows)
         _describe_protons(candidates.classes, start, stop, charge, whole)
-        whole[_FIT], whole[_FIT + 1] = 4 * angle - 3, -math.log(1.01 - angle) - 1
-        whole[_FIT + 2] = 3 * abs(drift)
-        _describe_coverage(peaks, matches.peak, claimed, start, stop, whole)
-        _describe_precursor(peaks, mass_da, charge, whole)
+        whole[FIT], whole[FIT + 1] = 4 * angle - 3, -math.log(1.01 - angle) - 1
+        whole[FIT + 2] = 3 * abs(drift)
+        precursor_mz = peaks.precursor_mz - candidates.excused_mz[candidate]
+        _describe_coverage(peaks, precursor_mz, matches.peak, claimed, start, stop, whole)
+        _describe_precursor(peaks, precursor_mz, mass_da, charge, whole)
     return Evidence(rows, peptides)
 
 
@@ -304,6 +305,7 @@ def _describe_protons(
 @leaf_kernel
 def _describe_coverage(
     peaks: Peaks,
+    precursor_mz: float,
     matched: NDArray[np.int16],
     claimed: NDArray[np.int64],
     start: int,
@@ -315,7 +317,7 @@ def _describe_coverage(
     total = explained = by_main = heavy = heavy_explained = tall_missed = 0.0
     for peak in range(len(traits)):
         weight = (1 - traits[peak, IS_ISOTOPE]) * (1 - traits[peak, IS_PRECURSOR])
-        root, is_heavy = weight * traits[peak, ROOT], peaks.mz[peak] > peaks.precursor_mz
+        root, is_heavy = weight * traits[peak, ROOT], peaks.mz[peak] > precursor_mz
         total += root
         heavy += root * is_heavy
         if claimed[peak] >= 0:
@@ -325,26 +327,26 @@ def _describe_coverage(
             heavy_explained += root * is_heavy
         else:
             tall_missed += weight * traits[peak, RANK] ** 4
-    whole[_FIT + 3] = 4 * explained / (total + 0.1) - 2
-    whole[_FIT + 4] = 4 * by_main / (total + 0.1) - 1
-    whole[_FIT + 5] = 3 * heavy_explained / (heavy + 0.1) - 1.5
-    whole[_FIT + 6] = tall_missed / 2 - 1
+    whole[FIT + 3] = 4 * explained / (total + 0.1) - 2
+    whole[FIT + 4] = 4 * by_main / (total + 0.1) - 1
+    whole[FIT + 5] = 3 * heavy_explained / (heavy + 0.1) - 1.5
+    whole[FIT + 6] = tall_missed / 2 - 1
     unseen = run = longest = 0
     for row in range(start, stop - 1):
         is_seen = is_cleavage_seen(matched, row)
         run = 0 if is_seen else run + 1
         unseen, longest = unseen + (not is_seen), max(longest, run)
-        whole[_FIT + 7] += 2 * (matched[row, 0] >= 0) / (stop - start)
-        whole[_FIT + 8] += 2 * (matched[row, 1] >= 0) / (stop - start)
-    whole[_FIT + 9], whole[_FIT + 10] = math.log(1 + unseen), math.log(1 + longest)
-    whole[_FIT + 11] = max(8 - (stop - start), 0) / 2
+        whole[FIT + 7] += 2 * (matched[row, 0] >= 0) / (stop - start)
+        whole[FIT + 8] += 2 * (matched[row, 1] >= 0) / (stop - start)
+    whole[FIT + 9], whole[FIT + 10] = math.log(1 + unseen), math.log(1 + longest)
+    whole[FIT + 11] = max(8 - (stop - start), 0) / 2
 
 
 @leaf_kernel
 def _describe_precursor(
-    peaks: Peaks, mass_da: float, charge: int, whole: NDArray[np.float32]
+    peaks: Peaks, precursor_mz: float, mass_da: float, charge: int, whole: NDArray[np.float32]
 ) -> None:
-    excess_da = (peaks.precursor_mz - PROTON) * charge - mass_da
+    excess_da = (precursor_mz - PROTON) * charge - mass_da
     tolerance_da = peaks.precursor_da + peaks.precursor_share * mass_da
     isotope = min(max(round(excess_da), _LOWEST_ISOTOPE), _HIGHEST_ISOTOPE)
     if tolerance_da >= WIDE_TOLERANCE_DA:

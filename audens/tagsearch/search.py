@@ -29,6 +29,7 @@ MIN_RESIDUES = 4
 _SETTLED_EVALUE = 0.01
 _NOTABLE_EVALUE = 1.0
 _REPORT_MARGIN_BITS = 8.0
+_QUICK_REACH_BITS = 4.0  # below chance; weaker hits are left to the sensitive stage
 # Fewer decoys than this in a FASTA are a stray few, and the search still makes its own.
 _SUPPLIED_DECOY_SHARE = 0.3
 _ROOM_FOR_REPEATS = 1 << 19  # hits, with 8 places each; memory is taken only as it is written
@@ -99,13 +100,17 @@ def search_tags(
 
 
 def locate_tags(
-    index: ProteinIndex, queries: Sequence[Query], settings: SearchSettings
+    index: ProteinIndex, queries: Sequence[Query], settings: SearchSettings, breadth: float
 ) -> NDArray[Any]:
-    """The hits of `search_tags` as `HIT` records, with no alignment spelled out."""
+    """The hits of `search_tags` as `HIT` records, with no alignment spelled out.
+
+    `breadth` scales how many seeds the sensitive stage follows up.
+    """
     numbers, ranks, searched = _searchable(queries)
     if not searched:
         return np.empty(0, HIT)
-    reports = _reports(index, searched, settings, _plan(index, settings, settings.top))
+    plan = _plan(index, settings, settings.top, breadth)._replace(is_traced=False)
+    reports = _reports(index, searched, settings, plan)
     hits = np.concatenate([report.hits[: report.used[0]] for report in reports])
     hits["tag"] = [ranks[query][tag] for query, tag in hits[["query", "tag"]].tolist()]
     hits["query"] = np.array(numbers)[hits["query"]]
@@ -129,24 +134,32 @@ def _only(query: Query, ranks: list[int]) -> Query:
     return Query(tuple([query.tags[k] for k in ranks]), tuple(confidences))
 
 
-def _plan(index: ProteinIndex, settings: SearchSettings, decoys: int) -> Plan:
+def _plan(index: ProteinIndex, settings: SearchSettings, decoys: int, breadth: float = 1.0) -> Plan:
     """The funnel's widths. Thresholds rise with the database, so the later steps do not grow."""
     residues, hits = index.residue_count, settings.top + decoys
     size = round(2 * math.log2(residues + 1))
     effort = 4 if settings.thorough else 1
+    by_chance = chance_bits(index)
     quick = Stage(
-        WORD_LENGTH, False, residues // 400 + 2000, size - 14, 30 + 2 * hits, 2 + hits, 14.0
+        word_length=WORD_LENGTH,
+        neighbours=False,
+        budget=residues // 400 + 2000,
+        threshold=size - 14,
+        extended=30 + 2 * hits,
+        aligned=2 + hits,
+        margin_bits=14.0,
+        least_bits=-math.inf if settings.thorough else by_chance - _QUICK_REACH_BITS,
     )
     sensitive = Stage(
-        SEED_LENGTH,
-        True,
-        effort * (residues // 100 + 20_000),
-        size - (24 if settings.thorough else 21),
-        effort * 1000 + 4 * hits,
-        effort * 20 + hits,
-        math.inf if settings.thorough else 14.0,
+        word_length=SEED_LENGTH,
+        neighbours=True,
+        budget=effort * (residues // 100 + 20_000),
+        threshold=size - (24 if settings.thorough else 21),
+        extended=round(breadth * (effort * 1000 + 4 * hits)),
+        aligned=round(breadth * (effort * 20 + hits)),
+        margin_bits=math.inf if settings.thorough else 14.0,
+        least_bits=-math.inf,
     )
-    by_chance = chance_bits(index)
     return Plan(
         quick,
         sensitive,

@@ -9,20 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import RESIDUE_MASS
-from audens.scoring.peaks import RANK
 from audens.tagsearch import changes
 from audens.tagsearch.changes import NO_SITE, Change
-from audens.tagsearch.index.letters import CODE
 from audens.verification.differences import Mutation, Shift, mutations_of, shifts_of
-from audens.verification.edits import ANYWHERE, MODIFICATION, SUBSTITUTION
 from audens.verification.posterior import Verdict
 from audens.verification.proposals import UNPLACED
-from audens.verification.spelling import Explanation
+from audens.verification.spelling import Explanation, edits_of
 from audens.verification.weights import shipped_weights
 
 _NO_EDIT, _NOT_COVERED = -2, -3
 _LEAST_RANK = 0.3  # of a peak that places a cleavage: about the tallest 150
-_NOTABLE_LOG_PRIOR = math.log(1e-4)  # of a modification that is named beside a mutation
 _RIVAL_SHARE = 0.1
 _SUREST = 9.0  # in log odds
 
@@ -34,7 +30,9 @@ class ChosenPeptide:
         self._verdict, self._stretch, self._row = verdict, stretch, row
         self._explanation, self._examined = explanation, verdict.examined
         self._proposal = self._examined.proposals[row]
+        self._probabilities = {at: float(verdict.probabilities[at]) for at in verdict.rows(stretch)}
         self.mutations = list(mutations_of(explanation))
+        self._readings: dict[int, tuple[range, dict[int, int]]] = {}  # by row
         self._seen: list[bool] | None = None
 
     def changes(self) -> list[Change]:
@@ -115,28 +113,26 @@ class ChosenPeptide:
 
     def _edit_at(self, row: int, offset: int) -> int:
         """What a proposal does at an offset of the chosen one's stretch."""
-        proposal, at = self._examined.proposals[row], offset + self._proposal["first"]
-        if not proposal["first"] <= at < proposal["stop"]:
-            return _NOT_COVERED
-        offsets = proposal["offsets"][: proposal["count"]].tolist()
-        return int(proposal["edits"][offsets.index(at)]) if at in offsets else _NO_EDIT
+        if row not in self._readings:
+            proposal, origin = self._examined.proposals[row], int(self._proposal["first"])
+            covered = range(int(proposal["first"]) - origin, int(proposal["stop"]) - origin)
+            self._readings[row] = covered, edits_of(proposal)
+        covered, edits = self._readings[row]
+        return edits.get(offset - covered.start, _NO_EDIT) if offset in covered else _NOT_COVERED
 
     def _support(self, offset: int) -> tuple[float, float]:
         """The summed probability of the proposals that read an offset alike, and of them all."""
-        rows, probabilities = self._verdict.rows(self._stretch), self._verdict.probabilities
-        chosen = self._edit_at(self._row, offset)
-        agreeing = sum(probabilities[row] for row in rows if self._edit_at(row, offset) == chosen)
-        return float(agreeing), float(probabilities[rows.start : rows.stop].sum())
+        chosen, shares = self._edit_at(self._row, offset), self._probabilities
+        agreeing = sum([shares[row] for row in shares if self._edit_at(row, offset) == chosen])
+        return agreeing, sum(shares.values())
 
     def _seen_cleavages(self) -> list[bool]:
         """Before each residue and after the last: whether a peak or the call has that cleavage."""
         if self._seen is None:
             examined = self._examined
             rows = slice(*examined.ladders.starts[self._row : self._row + 2])
-            if examined.peaks:
-                matched = examined.matched[rows][:-1]
-                is_tall = examined.peaks.traits[np.maximum(matched, 0), RANK] >= _LEAST_RANK
-                inner = ((matched >= 0) & is_tall).any(axis=1)
+            if examined.fit:
+                inner = examined.fit.peak_ranks[rows][:-1] >= _LEAST_RANK
             else:
                 inner = self._called_cleavages(examined.ladders.step_da[rows].cumsum()[:-1])
             self._seen = [True, *inner.tolist(), True]
@@ -163,32 +159,18 @@ class ChosenPeptide:
         return min(sources[first], offset), max(sources[stop - 1], offset)
 
     def _same_mass(self, offset: int) -> str:
-        """For a substitution, a common modification of its mass on that letter, and the reverse."""
-        chosen, table = self._edit_at(self._row, offset), self._examined.table
-        letters, edits, _ = table.arrays
-        if chosen < 0 or edits[chosen]["kind"] not in (SUBSTITUTION, MODIFICATION):
+        chosen = self._edit_at(self._row, offset)
+        if chosen < 0:
             return ""
-        letter = self._explanation.database[offset]
-        rivals = edits[slice(*letters["all_edits"][CODE[letter]])]
         window_da = min(self._examined.precursor_tolerance_da, 0.5)
-        rivals = rivals[np.abs(rivals["shift_da"] - edits[chosen]["shift_da"]) <= window_da]
-        if edits[chosen]["kind"] == MODIFICATION:
-            rivals = rivals[rivals["kind"] == SUBSTITUTION]
-        else:
-            is_notable = (rivals["log_prior"] >= _NOTABLE_LOG_PRIOR) & (rivals["place"] == ANYWHERE)
-            rivals = rivals[(rivals["kind"] == MODIFICATION) & is_notable]
-        if not len(rivals):
-            return ""
-        return table.describe(rivals[rivals["log_prior"].argmax()], letter)
+        return self._examined.table.double_of(chosen, self._explanation.database[offset], window_da)
 
     def _rival(self, offset: int) -> str:
         """The likeliest other reading of the stretch, if it is nearly as likely."""
-        verdict, chosen = self._verdict, self._edit_at(self._row, offset)
-        rows = [row for row in verdict.rows(self._stretch) if self._edit_at(row, offset) != chosen]
-        rival = max(rows, key=verdict.probabilities.__getitem__, default=None)
-        if rival is None or (
-            verdict.probabilities[rival] < _RIVAL_SHARE * verdict.probabilities[self._row]
-        ):
+        chosen, shares = self._edit_at(self._row, offset), self._probabilities
+        rows = [row for row in shares if self._edit_at(row, offset) != chosen]
+        rival = max(rows, key=shares.__getitem__, default=None)
+        if rival is None or shares[rival] < _RIVAL_SHARE * shares[self._row]:
             return ""
         proposal = self._examined.proposals[rival]
         if proposal["mutations"]:

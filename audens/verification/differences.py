@@ -44,7 +44,8 @@ class Shift(NamedTuple):
 def mutations_of(explanation: Explanation) -> Iterator[Mutation]:
     """From the N-terminus on."""
     database, real = explanation.database, explanation.peptide.letters
-    if as_leucine(real) == as_leucine(database):
+    bare_database, bare_real = as_leucine(database), as_leucine(real)
+    if bare_real == bare_database:
         return
     expected = 0
     for at, offset in enumerate(explanation.sources):
@@ -53,7 +54,7 @@ def mutations_of(explanation: Explanation) -> Iterator[Mutation]:
         expected = offset + 1
         if explanation.is_inserted(at):
             yield Mutation("insertion", offset, at, at + 1, NOTHING, real[at])
-        elif as_leucine(real[at]) != as_leucine(database[offset]):
+        elif bare_real[at] != bare_database[offset]:
             yield Mutation("substitution", offset, at, at + 1, database[offset], real[at])
 
 

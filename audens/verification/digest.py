@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import WATER
-from audens.compiling import as_int64, kernel, leaf_kernel
+from audens.compiling import as_int64, hot_kernel, inner_kernel, kernel, leaf_kernel
 from audens.tagsearch.alignment.places import protein_at
+from audens.tagsearch.alignment.seeds import Database
 from audens.tagsearch.index.letters import CODE, CODES, METHIONINE
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.search import generates_decoys
@@ -52,6 +53,10 @@ class Digest(NamedTuple):
 
     peptides: NDArray[Any]
     bin_starts: NDArray[np.int64]
+    shifts: NDArray[Any]  # that each peptide is tried with
+
+
+NO_DIGEST = Digest(np.empty(0, PEPTIDE), np.zeros(2, np.int64), np.empty(0, SHIFT))
 
 
 def build_digest(
@@ -65,10 +70,10 @@ def build_digest(
     np.cumsum(bin_starts, out=bin_starts)
     peptides = np.empty(bin_starts[-1], PEPTIDE)
     _file_peptides(*given, directions, bin_starts.copy(), peptides)
-    return Digest(peptides, bin_starts)
+    return Digest(peptides, bin_starts, _common_shifts(table))
 
 
-def common_shifts(table: EditTable) -> NDArray[Any]:
+def _common_shifts(table: EditTable) -> NDArray[Any]:
     """No shift, then the run's commonest modifications, as `SHIFT`s."""
     letters, edits, _ = table.arrays
     found: dict[tuple[float, bool], tuple[float, int]] = {}
@@ -151,23 +156,22 @@ def _find_cuts(
     return count
 
 
-@kernel
+@inner_kernel
 def search_digest(
-    text: NDArray[np.uint8],
-    starts: NDArray[np.int64],
-    decoys: NDArray[np.uint8],
+    database: Database,
     log_weights: NDArray[np.float64],
     digest: Digest,
     letters: Any,
-    shifts: NDArray[Any],
     masses: NDArray[Any],
     fragments: Fragments,
 ) -> NDArray[Any]:
     """The targets and the decoys that fit a mass and score best, as `LOCUS` records."""
     best, scores = np.zeros(2 * _KEPT, LOCUS), np.full(2 * _KEPT, -np.inf)
-    last_bin = len(digest.bin_starts) - 2
+    text, shifts, last_bin = database.text, digest.shifts, len(digest.bin_starts) - 2
     for mass in masses:
-        for number in range(len(shifts) if mass.is_likely else mass.log_prior > _LEAST_MASS_PRIOR):
+        for number in range(len(shifts)):
+            if not (mass.is_likely or (number == 0 and mass.log_prior > _LEAST_MASS_PRIOR)):
+                break
             shift = shifts[number]
             centre_da = mass.centre_da - shift.mass_da
             low = min(max(int((centre_da - mass.tolerance_da) * _BINS_PER_DA), 0), last_bin)
@@ -181,8 +185,8 @@ def search_digest(
                 score = _ladder_odds(text, peptide, letters, shift, fragments) + mass.log_prior
                 if score + _LARGEST_LOG_WEIGHT < min(scores[_KEPT - 1], scores[2 * _KEPT - 1]):
                     continue
-                protein = protein_at(starts, as_int64(peptide.start))
-                is_decoy = as_int64(peptide.backwards or decoys[protein])
+                protein = protein_at(database.starts, as_int64(peptide.start))
+                is_decoy = as_int64(peptide.backwards or database.decoys[protein])
                 _offer(best, scores, peptide, score + log_weights[protein], is_decoy)
     count = 0
     for slot in range(2 * _KEPT):
@@ -191,7 +195,7 @@ def search_digest(
     return best[:count]
 
 
-@leaf_kernel
+@hot_kernel
 def _tail_odds(peptide: Any, letters: Any, shift: Any, fragments: Fragments) -> float:
     """Those of y2 to y6 and their b ions, which spare most peptides a look at the text."""
     whole_da, code = peptide.mass_da + shift.mass_da, as_int64(peptide.tail) & 31

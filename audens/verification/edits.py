@@ -46,12 +46,14 @@ UNNAMED = -1  # in place of an edit's number: a shift of whatever mass is lackin
 MAX_EDITS = 8
 MAX_LENGTH = 160
 LIGHTEST_SHIFT_DA, HEAVIEST_SHIFT_DA = -150.0, 500.0
+LIGHTEST_EDIT_DA = LIGHTEST_SHIFT_DA - 40  # the deletion of W
 LIGHTEST_RESIDUE_DA = 30.0
 
 _INDEL_SHARE = 0.01  # of the mutations, for each of the two kinds
 _COMMON_RATE = 1e-3  # from here on, a modification is tried in combination with other edits
 _PAIRED_RATE = 0.01  # and from here on, together with another on the same residue
 _RARE_LETTER_SHARE = 1e-3
+_NOTABLE_LOG_PRIOR = math.log(1e-4)  # of a modification that is named beside a mutation
 _UNKNOWN_LETTER_DA = 111.0
 # An unknown shift spreads over this many masses that the tolerance can tell apart.
 _DISTINCT_SHIFTS_ACCURATE, _DISTINCT_SHIFTS_NOMINAL = 1500, 300
@@ -85,6 +87,8 @@ LETTERS = np.dtype(
         ("cuts_after", "u1", CODES),
         ("cuts_before", "u1", CODES),
         ("all_edits", "i8", (CODES, 2)),  # a range of `edits`, in rising mass
+        # For each whole Da from `LIGHTEST_EDIT_DA` on: the first edit of that range to reach it.
+        ("first_reaching", "i4", (CODES, int(HEAVIEST_SHIFT_DA - LIGHTEST_EDIT_DA) + 1)),
         # In `common`: where its modifications start, then its mutations, and where those end.
         ("common_edits", "i8", (CODES, 3)),
         ("log_end", "f8", 2),  # the odds of a peptide end off and on a cleavage site
@@ -156,22 +160,42 @@ class EditTable:
             self._rates[rule.letters, rule.terminus].append((rule, rate))
         letters = [letter for letter in RESIDUE_MASS if letter != "X"]
         self._residues = {letter: self._residue_forms(letter) for letter in letters}
+        self.usual_residues = {letter: own[0][0] for letter, own in self._residues.items()}
         self._termini = {
             (terminus, letter): self._terminal_forms(terminus, letter)
             for terminus in ("N", "C")
             for letter in letters
         }
         self._substitutions = substitution_chances(profile.point_mutation_share)
+        self._doubles: dict[int, list[tuple[float, str]]] = {}  # by the edit's number
         self.forms: list[Form] = []
         self.arrays = self._arrays()
-
-    def usual_residue(self, letter: str) -> Residue:
-        return self._residues[letter][0][0]
 
     def usual_terminus(self, terminus: Terminus, letter: str) -> Carried:
         return self._termini[terminus, letter if letter in self._residues else "A"][0][0]
 
-    def describe(self, edit: Any, letter: str) -> str:
+    def double_of(self, number: int, letter: str, window_da: float) -> str:
+        """For a substitution, a common modification of its mass on that letter, and the reverse."""
+        if number not in self._doubles:
+            self._doubles[number] = self._list_doubles(self.arrays.edits[number], letter)
+        return next((name for off_da, name in self._doubles[number] if off_da <= window_da), "")
+
+    def _list_doubles(self, edit: Any, letter: str) -> list[tuple[float, str]]:
+        """Those within half a Da, the likeliest first, with how far off they are."""
+        rivals = self.arrays.edits[slice(*self.arrays.letters["all_edits"][CODE[letter]])]
+        if edit["kind"] == MODIFICATION:
+            is_double = rivals["kind"] == SUBSTITUTION
+        else:
+            is_double = (rivals["kind"] == MODIFICATION) & (rivals["place"] == ANYWHERE)
+            is_double &= (rivals["log_prior"] >= _NOTABLE_LOG_PRIOR) & (
+                edit["kind"] == SUBSTITUTION
+            )
+        off_da = np.abs(rivals["shift_da"] - edit["shift_da"])
+        rows = np.flatnonzero(is_double & (off_da <= 0.5))
+        rows = rows[np.argsort(-rivals["log_prior"][rows], kind="stable")]
+        return [(float(off_da[row]), self._describe(rivals[row], letter)) for row in rows]
+
+    def _describe(self, edit: Any, letter: str) -> str:
         """A substitution as `N to D`, and a modification by its name."""
         form = self.forms[edit["form"]]
         assert form.residue
@@ -207,6 +231,8 @@ class EditTable:
         letters = self._letters()
         blocks, count = [], 0
         common: list[int] = []
+        whole_da = LIGHTEST_EDIT_DA + np.arange(letters["first_reaching"].shape[1])
+        whole_da[0] = -np.inf
         for letter in (*self._residues, *AMBIGUOUS):
             block = np.array([*self._mutations(letter), *self._modifications(letter)], EDIT)
             block = block[np.argsort(block["shift_da"], kind="stable")]
@@ -219,6 +245,8 @@ class EditTable:
                 bounds.append(len(common))
             letters["all_edits"][CODE[letter]] = count, count + len(block)
             letters["common_edits"][CODE[letter]] = bounds
+            reaching = block["shift_da"].searchsorted(whole_da)
+            letters["first_reaching"][CODE[letter]] = count + reaching
             blocks.append(block)
             count += len(block)
         return EditArrays(letters, np.concatenate(blocks), np.array(common, np.int64))
@@ -274,7 +302,7 @@ class EditTable:
         if self.settings.mode not in ("nongapped", "homology"):
             return
         is_known = letter in self._residues
-        usual_da = self.usual_residue(letter).mass_da if is_known else _UNKNOWN_LETTER_DA
+        usual_da = self.usual_residues[letter].mass_da if is_known else _UNKNOWN_LETTER_DA
         background = parameters()["background"]
         for real, chance in zip(RESIDUES, self._substitution_row(letter), strict=True):
             for residue, rate in self._residues[real]:
@@ -285,7 +313,7 @@ class EditTable:
         if self.settings.mode == "homology" and is_known:
             yield self._row(DELETION, Form(None), -usual_da, _INDEL_SHARE)
             for real in RESIDUES:
-                residue, chance = self.usual_residue(real), _INDEL_SHARE * background[real]
+                residue, chance = self.usual_residues[real], _INDEL_SHARE * background[real]
                 yield self._row(INSERTION, Form(residue), residue.mass_da, chance)
 
     def _substitution_row(self, letter: str) -> list[float]:
@@ -298,7 +326,7 @@ class EditTable:
     def _modifications(self, letter: str) -> Iterator[tuple[Any, ...]]:
         if letter not in self._residues:
             return
-        usual = self.usual_residue(letter)
+        usual = self.usual_residues[letter]
         taken: set[tuple[int, int]] = set()
         for form, shift_da, chance, place in self._modified_forms(letter):
             taken.add((place, round(shift_da * 500)))

@@ -7,24 +7,26 @@ learns for itself, so the mix of the training data cannot leak into a result.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP
+from audens.record_arrays import joined_records
 from audens.scoring.candidates import ENZYME_BONUS
-from audens.scoring.evidence import _FIT
+from audens.scoring.evidence import FIT_INPUTS
 from audens.scoring.peaks import Peaks
 from audens.scoring.precursors import WIDE_TOLERANCE_DA
 from audens.spectra.calls import Call
 from audens.verification.edits import MAX_EDITS, EditTable
+from audens.verification.listing import NO_PEAK, Fit
 from audens.verification.proposals import UNPLACED
 from audens.verification.spelling import Ladders
 
-FIT_COLUMNS = slice(_FIT, _FIT + 12)
 _OF_CALLS = (
     *("quick", "surprise", "earned_surprise", "quick_per_residue", "over_call", "near_call"),
     *("length", "excess_length", "tolerance", "is_wide", "precursor_error", "precursor_closeness"),
@@ -32,13 +34,13 @@ _OF_CALLS = (
 )
 _OF_PEAKS = (
     *("lead", "near_lead", "log_confidence", "confidence", "charge", "unseen_cleavages"),
-    *(f"fit_{number}" for number in range(FIT_COLUMNS.stop - FIT_COLUMNS.start)),
+    *(f"fit_{number}" for number in range(FIT_INPUTS)),
 )
 COLUMNS = {False: _OF_CALLS, True: _OF_CALLS + _OF_PEAKS}  # by whether there are peaks
 _LEAST_CONFIDENCE = 1e-6
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Examined:
     """A spectrum's shortlisted proposals, those of one locus together and its best first."""
 
@@ -51,11 +53,8 @@ class Examined:
     precursor_da: float
     precursor_tolerance_da: float
     tolerance_da: float
-    # With peaks: the ranking network's score and measures of fit, and each b and y ion's peak.
     peaks: Peaks | None = None
-    network_scores: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
-    fit: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
-    matched: NDArray[np.int16] = field(default_factory=lambda: np.empty(0, np.int16))
+    fit: Fit | None = None  # with peaks
 
 
 class Features(NamedTuple):
@@ -72,27 +71,26 @@ class Features(NamedTuple):
 def features_of(spectra: Sequence[Examined]) -> Features:
     """For spectra that have proposals, and that all have peaks or all have none."""
     counts = [len(each.proposals) for each in spectra]
+    proposals = joined_records([each.proposals for each in spectra])
+    first_loci = np.cumsum([0, *(len(each.loci) for each in spectra[:-1])])
+    loci = joined_records([each.loci for each in spectra])
+    loci = loci[proposals["locus"] + first_loci.repeat(counts)]
 
     def per_spectrum(values: list[float]) -> NDArray[np.float64]:
         return np.repeat(np.array(values, float), counts)
 
-    def per_proposal(name: str) -> NDArray[Any]:
-        return np.concatenate([each.proposals[name] for each in spectra])
-
-    def per_locus(name: str) -> NDArray[Any]:
-        return np.concatenate([each.loci[name][each.proposals["locus"]] for each in spectra])
-
-    quick = per_proposal("quick")
-    lengths = np.concatenate([np.diff(each.ladders.starts) for each in spectra])
+    quick = proposals["quick"]
+    lengths = np.diff(np.concatenate([each.ladders.starts for each in spectra]))
+    lengths = lengths[lengths > 0]  # each spectrum's starts begin at zero
     surprise = -np.concatenate([each.ladders.log_background for each in spectra])
     over_call = quick - per_spectrum([each.call_odds for each in spectra])
     tolerance_da = per_spectrum([each.precursor_tolerance_da for each in spectra])
     is_wide = tolerance_da >= WIDE_TOLERANCE_DA
-    isotopes, masses_da = per_proposal("isotope"), per_proposal("mass_da")
+    isotopes, masses_da = proposals["isotope"], proposals["mass_da"]
     excess_da = per_spectrum([each.precursor_da for each in spectra]) - masses_da
     error = np.minimum(np.abs(excess_da - isotopes * ISOTOPE_STEP) / tolerance_da, 1)
     # A free shift fits the precursor by construction, which must earn it nothing.
-    error[(isotopes == UNPLACED) | (per_proposal("unnamed_da") != 0)] = 0.2
+    error[(isotopes == UNPLACED) | (proposals["unnamed_da"] != 0)] = 0.2
     columns = {
         "quick": quick / 20,
         "surprise": surprise / 10,
@@ -108,13 +106,12 @@ def features_of(spectra: Sequence[Examined]) -> Features:
         "precursor_closeness": np.where(is_wide, 0, 1 / (1 + 25 * error**2)),
         "residue_confidence": per_spectrum([_residue_confidence(each.call) for each in spectra]),
     }
-    if spectra[0].peaks:
-        scores = np.concatenate([each.network_scores for each in spectra])
+    if fits := [each.fit for each in spectra if each.fit]:
+        scores, measures, peak_ranks = map(np.concatenate, zip(*fits, strict=True))
         lead = scores - per_spectrum([_bare_score(each) for each in spectra])
         confidence = per_spectrum([each.call.confidence or 0.0 for each in spectra])
-        is_seen = (np.concatenate([each.matched for each in spectra]) >= 0).any(axis=1)
+        is_seen = peak_ranks != NO_PEAK
         seen = np.add.reduceat(is_seen.astype(np.int64), lengths.cumsum() - lengths)
-        fit = np.concatenate([each.fit for each in spectra])
         columns |= {
             "lead": np.minimum(lead, 40) / 5,
             "near_lead": np.tanh(lead / 3),
@@ -122,27 +119,29 @@ def features_of(spectra: Sequence[Examined]) -> Features:
             "confidence": confidence,
             "charge": per_spectrum([min(each.call.charge, 4) - 2 for each in spectra]),
             "unseen_cleavages": (lengths - 1 - seen) / 4,
-            **{f"fit_{number}": column for number, column in enumerate(fit.T)},
+            **{f"fit_{number}": column for number, column in enumerate(measures.T)},
         }
-    tag_bits = per_locus("tag_score")
+    tag_bits = loci["tag_score"]
     has_tag = ~np.isnan(tag_bits)
     tag_nats = np.where(has_tag, tag_bits, 0) * math.log(2)
-    further = np.concatenate([_further_mutation_odds(each) for each in spectra])
+    by_table = groupby(spectra, key=lambda each: each.table)
+    further = np.concatenate([_further_mutation_odds(table, own) for table, own in by_table])
     spectrum = np.repeat(np.arange(len(spectra)), counts)
-    is_lead = np.diff(spectrum * 2**16 + per_proposal("locus"), prepend=-1) != 0
+    is_lead = np.diff(spectrum * 2**16 + proposals["locus"], prepend=-1) != 0
     return Features(
-        columns=np.stack([columns[name] for name in COLUMNS[bool(spectra[0].peaks)]], axis=1),
+        columns=np.stack([columns[name] for name in COLUMNS[bool(fits)]], axis=1),
         stretch_columns=np.stack([has_tag, tag_nats / 10, further], axis=1),
-        log_prior=per_proposal("log_prior") + per_locus("log_weight"),
+        log_prior=proposals["log_prior"] + loci["log_weight"],
         most_log_odds=surprise - per_spectrum([_log_cut_odds(each) for each in spectra]),
         spectrum=spectrum,
         is_lead=is_lead,
     )
 
 
-def _further_mutation_odds(examined: Examined) -> NDArray[np.float64]:
+def _further_mutation_odds(table: EditTable, spectra: Iterable[Examined]) -> NDArray[np.float64]:
     """For each proposal: the log odds, in this run, of a peptide with one more mutation."""
-    priors, proposals = examined.table.arrays.letters["log_mutations"], examined.proposals
+    priors = table.arrays.letters["log_mutations"]
+    proposals = joined_records([each.proposals for each in spectra])
     lengths = proposals["stop"] - proposals["first"]
     counts = np.minimum(proposals["mutations"], MAX_EDITS - 1)
     return priors[lengths, counts + 1] - priors[lengths, counts] + np.log(lengths)

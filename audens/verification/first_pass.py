@@ -20,7 +20,10 @@ from audens.tagsearch.settings import SearchSettings
 from audens.target_decoy import ErrorCurve
 from audens.verification.loci import LOCUS, ProteinPriors
 
-CALLS_SEARCHED = 3
+CALLS_SEARCHED = 2
+_BREADTH = (
+    0.7  # of the search; what it misses is tried by mass, and in the found proteins
+)
 _LEAST_LOCI = 5  # targets, and as many decoys, that go on to the peaks
 _SURE_Q = 0.01
 _SURE_EVALUE = 0.05
@@ -40,10 +43,15 @@ def query_of(calls: Sequence[Call]) -> Query:
 
 
 def find_loci(
-    index: ProteinIndex, queries: Sequence[Query], numbers: Sequence[int], settings: SearchSettings
+    index: ProteinIndex,
+    queries: Sequence[Query],
+    numbers: Sequence[int],
+    settings: SearchSettings,
+    breadth: float = _BREADTH,
 ) -> NDArray[Any]:
     """`LOCUS` records in the order of the queries, which are known by `numbers`; best first."""
-    hits = locate_tags(index, queries, replace(settings, top=max(settings.top, _LEAST_LOCI)))
+    settings = replace(settings, top=max(settings.top, _LEAST_LOCI))
+    hits = locate_tags(index, queries, settings, breadth)
     loci = np.zeros(len(hits), LOCUS)
     loci["query"] = np.array(numbers, np.int64)[hits["query"]]
     loci["tag_score"], loci["tag_rank"] = hits["score"], hits["tag"] + 1

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import PROTON, WATER
-from audens.compiling import kernel, leaf_kernel
+from audens.compiling import hot_kernel, inner_kernel, leaf_kernel
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import HAS_ISOTOPE, IS_ISOTOPE, IS_PRECURSOR, Peaks, window_da
 from audens.spectra.calls import Call
@@ -35,17 +35,29 @@ class Fragments(NamedTuple):
     has_peaks: bool
 
 
-def fragment_table(call: Call, peaks: Peaks | None, tolerance_da: float) -> Fragments:
-    """Without peaks, the call's cleavages stand in for them as far as its confidences allow."""
-    prefixes_da = np.cumsum(call.peptide.step_masses())
-    confidences = np.array(call.residue_confidence, np.float64)
-    if len(confidences) != len(prefixes_da):
-        confidences = np.full(len(prefixes_da), _UNKNOWN_CONFIDENCE)
-    listed = (peaks.mz, peaks.traits, peaks.by_height) if peaks else _NO_PEAKS
-    return _fill(*listed, prefixes_da, confidences, call.charge, tolerance_da)
+class Ions(NamedTuple):
+    """What speaks for cleavages: the peaks, as in `Peaks`, and the call."""
+
+    mz: NDArray[np.float64]
+    traits: Matrix
+    by_height: NDArray[np.int64]
+    prefixes_da: NDArray[np.float64]
+    confidences: NDArray[np.float64]
+    charge: int
+    tolerance_da: float
+
+    @classmethod
+    def of(cls, call: Call, peaks: Peaks | None, tolerance_da: float) -> Ions:
+        """Without peaks, the call's cleavages stand in for them as far as its confidences allow."""
+        prefixes_da = call.peptide.step_masses().cumsum()
+        confidences = np.array(call.residue_confidence, np.float64)
+        if len(confidences) != len(prefixes_da):
+            confidences = np.full(len(prefixes_da), _UNKNOWN_CONFIDENCE)
+        listed = (peaks.mz, peaks.traits, peaks.by_height) if peaks else _NO_PEAKS
+        return cls(*listed, prefixes_da, confidences, call.charge, tolerance_da)
 
 
-@leaf_kernel
+@hot_kernel
 def cleavage_odds(
     odds: NDArray[np.uint8], cells_per_da: float, prefix_da: float, peptide_da: float
 ) -> float:
@@ -85,16 +97,9 @@ def unedited_odds(
     return max(before_error, after_error)
 
 
-@kernel
-def _fill(
-    mz: NDArray[np.float64],
-    traits: Matrix,
-    by_height: NDArray[np.int64],
-    prefixes_da: NDArray[np.float64],
-    confidences: NDArray[np.float64],
-    charge: int,
-    tolerance_da: float,
-) -> Fragments:
+@inner_kernel
+def fragment_table(ions: Ions) -> Fragments:
+    mz, traits, by_height, prefixes_da, confidences, charge, tolerance_da = ions
     cells_per_da = 2 / tolerance_da
     call_da = prefixes_da[-1] + WATER
     odds = np.zeros(int((max(call_da, 0.0) + _MARGIN_DA) * cells_per_da), np.uint8)

@@ -9,12 +9,15 @@ import numpy as np
 
 from audens.scoring.candidates import ENZYME_BONUS
 from audens.spectra.calls import Call
-from audens.spectra.deciding_peaks import deciding_peaks
+from audens.spectra.deciding_peaks import deciding_peaks_of
+from audens.tagsearch.alignment.model import model_for
 from audens.tagsearch.alignment.places import find_places
+from audens.tagsearch.alignment.reconstruction import reconstructor_for
 from audens.tagsearch.changes import Change
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.records import Block, Hit, Locus, Place
-from audens.tagsearch.search import database_of, evalue_of, places_of
+from audens.tagsearch.search import chance_bits, database_of, evalue_of, places_of
+from audens.tagsearch.settings import SearchSettings
 from audens.verification.changes import ChosenPeptide
 from audens.verification.differences import mutations_of
 from audens.verification.first_pass import tag_of
@@ -23,8 +26,7 @@ from audens.verification.realignment import align
 from audens.verification.spelling import Explanation, spell
 from audens.verification.verifier import Observation
 
-_NOTABLE_EVALUE = 1.0
-_MARGIN_BITS = 8.0  # a lower rank is reported if it is notable, or this close to the first
+_MARGIN_BITS = 8.0  # a lower rank is reported if it is this close to the first, or has E <= 1
 
 
 class Verified(NamedTuple):
@@ -55,9 +57,12 @@ def explain(verdict: Verdict, stretch: int, index: ProteinIndex) -> tuple[int, E
 class Reporter:
     """Spells out hits. `log_weights` put a stretch's likeliest protein first among its places."""
 
-    def __init__(self, index: ProteinIndex, log_weights: np.ndarray, top: int) -> None:
-        self._index, self._log_weights, self._top = index, log_weights, top
-        self._database = database_of(index)
+    def __init__(
+        self, index: ProteinIndex, log_weights: np.ndarray, settings: SearchSettings
+    ) -> None:
+        self._index, self._log_weights, self._top = index, log_weights, settings.top
+        self._database, self._notable_bits = database_of(index), chance_bits(index)
+        self._spelling = reconstructor_for(model_for(settings))
 
     def report(
         self, verdict: Verdict | None, observation: Observation, calls: Sequence[Call]
@@ -69,31 +74,34 @@ class Reporter:
         decoys: list[Hit] = []
         changes: list[Change] = []
         for stretch in sorted(range(len(scores)), key=lambda at: -scores[at]):
-            evalue = evalue_of(scores[stretch], self._index)
             if verdict.locus(stretch)["is_decoy"]:
                 if not decoys:
-                    decoys.append(self._decoy(verdict, stretch, evalue))
+                    decoys.append(self._decoy(verdict, stretch))
                 continue
             is_close = not targets or scores[stretch] >= targets[0].score - _MARGIN_BITS
-            if len(targets) == self._top or not (is_close or evalue <= _NOTABLE_EVALUE):
+            if len(targets) == self._top or not (is_close or scores[stretch] >= self._notable_bits):
                 continue
             row, explanation = explain(verdict, stretch, self._index)
+            peaks = _peaks_of_mutations(explanation, observation)
             if not targets:
-                changes = _changes(verdict, stretch, row, explanation, observation)
-            targets.append(self._target(verdict, stretch, row, explanation, observation, calls))
+                changes = ChosenPeptide(verdict, stretch, row, explanation).changes()
+                for number, own in enumerate(peaks):
+                    changes[number] = changes[number]._replace(deciding_peaks=own)
+            targets.append(self._target(verdict, stretch, row, explanation, peaks, calls))
         return Verified(sorted([*targets, *decoys], key=lambda hit: -hit.score), changes)
 
-    def _decoy(self, verdict: Verdict, stretch: int, evalue: float) -> Hit:
+    def _decoy(self, verdict: Verdict, stretch: int) -> Hit:
         """Error rates need to know no more of its alignment than whether it is mutated."""
         _, explanation = explain(verdict, stretch, self._index)
+        score = float(verdict.scores[stretch])
         kind = "mixed" if any(mutations_of(explanation)) else "equal_mass"
         places, omitted = self._places(explanation.locus, is_decoy=True)
         return Hit(
             places=places,
             reconstructed=explanation.peptide,
             alignment=(Block(kind, "", explanation.peptide.letters, explanation.database),),
-            score=float(verdict.scores[stretch]),
-            evalue=evalue,
+            score=score,
+            evalue=evalue_of(score, self._index),
             is_decoy=True,
             locus=explanation.locus,
             omitted_places=omitted,
@@ -105,7 +113,7 @@ class Reporter:
         stretch: int,
         row: int,
         explanation: Explanation,
-        observation: Observation,
+        peaks: list[str],
         calls: Sequence[Call],
     ) -> Hit:
         examined, score = verdict.examined, float(verdict.scores[stretch])
@@ -115,20 +123,20 @@ class Reporter:
         if places[0].matched != explanation.database:  # I for L
             explanation = explanation.as_at(places[0].matched)
         spectrum_score = None
-        if examined.peaks:
+        if examined.fit:
             letters, enzyme = explanation.peptide.letters, settings.enzyme
             cuts = (letters[0] in enzyme.before) + (letters[-1] in enzyme.after)
-            spectrum_score = float(examined.network_scores[row]) + ENZYME_BONUS * cuts
+            spectrum_score = float(examined.fit.scores[row]) + ENZYME_BONUS * cuts
         return Hit(
             places=places,
             reconstructed=explanation.peptide,
-            alignment=align(tag_of(calls[tag_rank - 1]), explanation, settings, tolerance_da),
+            alignment=align(tag_of(calls[tag_rank - 1]), explanation, self._spelling, tolerance_da),
             score=score,
             evalue=evalue_of(score, self._index),
             tag_rank=tag_rank,
             locus=explanation.locus,
             spectrum_score=spectrum_score,
-            deciding_peaks=_named_peaks(explanation, places[0].start, observation),
+            deciding_peaks=_named(peaks, explanation, places[0].start),
             omitted_places=omitted,
         )
 
@@ -142,30 +150,18 @@ class Reporter:
         return places_of(self._index, rows, locus, is_decoy)
 
 
-def _peaks(explanation: Explanation, first: int, stop: int, observation: Observation) -> str:
-    if not (observation.spectrum and observation.instrument):
-        return ""
+def _peaks_of_mutations(explanation: Explanation, observation: Observation) -> list[str]:
+    """Empty without a spectrum."""
+    spans = [(each.first, each.stop) for each in mutations_of(explanation)]
+    if not (spans and observation.spectrum and observation.instrument):
+        return []
     window = observation.instrument.fragment_tolerance
-    return deciding_peaks(explanation.peptide, first, stop, observation.spectrum, window)
+    return deciding_peaks_of(explanation.peptide, spans, observation.spectrum, window)
 
 
-def _named_peaks(explanation: Explanation, start: int, observation: Observation) -> str:
+def _named(peaks: list[str], explanation: Explanation, start: int) -> str:
     """Such as `N42H: b5 544.225, y3 431.240; A47T: no peak`."""
-    if observation.spectrum is None:
-        return ""
     return "; ".join(
-        f"{each.database}{start + each.offset}{each.found}: "
-        + _peaks(explanation, each.first, each.stop, observation)
-        for each in mutations_of(explanation)
+        f"{each.database}{start + each.offset}{each.found}: {own}"
+        for own, each in zip(peaks, mutations_of(explanation), strict=False)
     )
-
-
-def _changes(
-    verdict: Verdict, stretch: int, row: int, explanation: Explanation, observation: Observation
-) -> list[Change]:
-    chosen = ChosenPeptide(verdict, stretch, row, explanation)
-    changes = chosen.changes()
-    for number, mutation in enumerate(chosen.mutations):
-        peaks = _peaks(explanation, mutation.first, mutation.stop, observation)
-        changes[number] = changes[number]._replace(deciding_peaks=peaks)
-    return changes

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import kernel, leaf_kernel
+from audens.compiling import inner_kernel, leaf_kernel
 from audens.tagsearch.alignment.funnel import stretch_hash
 from audens.tagsearch.alignment.places import protein_at, scan_places
 from audens.tagsearch.alignment.seeds import Database
@@ -101,19 +101,27 @@ def _share_with_decoys(values: NDArray[Any], is_decoy: NDArray[np.bool_]) -> Non
     values[is_decoy] = np.resize(values[~is_decoy], int(is_decoy.sum()))
 
 
-@kernel
-def weigh_loci(
-    database: Database, loci: NDArray[Any], log_weights: NDArray[np.float64]
+@inner_kernel
+def add_loci(
+    database: Database, log_weights: NDArray[np.float64], known: NDArray[Any], new: NDArray[Any]
 ) -> NDArray[Any]:
-    """The loci with their weights, less repeats and the decoys that also stand in a target."""
-    kept, count = np.empty_like(loci), 0
-    hashes = np.empty(len(loci), np.int64)
+    """The known loci, then the new ones with their weights.
+
+    Repeats are left out, and so are decoys that also stand in a target.
+    """
+    kept, count = np.empty(len(known) + len(new), LOCUS), 0
+    hashes = np.empty(len(kept), np.int64)
     places = np.empty((_PLACES_WEIGHED, 3), np.int64)
-    for number in range(len(loci)):
-        kept[count] = loci[number]
+    for number in range(len(kept)):
+        is_known = number < len(known)
+        kept[count] = known[number] if is_known else new[number - len(known)]
         locus = kept[count]
         hashes[count] = stretch_hash(database.text, locus.start, locus.stop) + locus.backwards
-        if _is_repeat(hashes, count):
+        twin = _first_alike(hashes, count)
+        if twin < count and np.isnan(kept[twin].tag_score):
+            kept[twin].tag_score, kept[twin].tag_rank = locus.tag_score, locus.tag_rank
+        if is_known or twin < count:
+            count += is_known
             continue
         own = protein_at(database.starts, locus.start)
         locus.log_weight, is_decoy = log_weights[own], database.decoys[own] > 0
@@ -129,8 +137,8 @@ def weigh_loci(
 
 
 @leaf_kernel
-def _is_repeat(hashes: NDArray[np.int64], last: int) -> bool:
-    for earlier in range(last):  # noqa: SIM110 (numba has no generator expressions)
-        if hashes[earlier] == hashes[last]:
-            return True
-    return False
+def _first_alike(hashes: NDArray[np.int64], last: int) -> int:
+    first = 0
+    while hashes[first] != hashes[last]:
+        first += 1
+    return first

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import WATER
-from audens.compiling import as_int64, inner_kernel, kernel, leaf_kernel
+from audens.compiling import as_int64, hot_kernel, inner_kernel, leaf_kernel
 from audens.tagsearch.index.letters import CANONICAL, CODE, METHIONINE, SEPARATOR
 from audens.verification.edits import (
     ANYWHERE,
@@ -25,6 +25,7 @@ from audens.verification.edits import (
     DELETION,
     HEAVIEST_SHIFT_DA,
     INSERTION,
+    LIGHTEST_EDIT_DA,
     LIGHTEST_RESIDUE_DA,
     LIGHTEST_SHIFT_DA,
     MAX_EDITS,
@@ -67,11 +68,13 @@ _BEAM_REACH = 14.0
 _BITS_PER_NAT = 1 / math.log(2)
 _CONTENDERS, _CONTENTION_BITS = 8, 8.0
 _OUT_OF_REACH_BITS = 20.0  # a chance hit this far behind the best cannot catch up
+_FAINT_BITS, _FAINT_CONTENDERS = 2.0, 2  # so far below chance, only the first few contend
 _AS_GOOD = 2.0  # nats
 _LEAST_EDITED_PRIOR = math.log(0.02)  # of an isotope error that is tried together with an edit
 _LARGEST_END_GAIN = 4.0
 _LEAST_RESIDUES = 4
 _GLYCINE = CODE["G"]
+_LOG = np.log(np.arange(MAX_LENGTH + 1).clip(1))
 
 
 class _Stretch(NamedTuple):
@@ -79,15 +82,19 @@ class _Stretch(NamedTuple):
 
     codes: NDArray[np.uint8]
     sums_da: NDArray[np.float64]  # of the usual forms before each offset
+    log_usual: NDArray[np.float64]  # likewise the chances of those forms, where there is one
     is_cut: NDArray[np.bool_]  # whether the enzyme cuts before each offset
     may_start: NDArray[np.bool_]
     may_stop: NDArray[np.bool_]
+    stops: NDArray[np.int64]  # the offsets where it may
 
 
-@kernel
+@inner_kernel
 def propose(
     text: NDArray[np.uint8],
     loci: NDArray[Any],
+    known: int,
+    earlier: NDArray[Any],
     masses: NDArray[Any],
     fragments: Fragments,
     table: EditArrays,
@@ -95,10 +102,11 @@ def propose(
 ) -> NDArray[Any]:
     """The likeliest `PROPOSAL`s of each locus, in the order of the loci and best first.
 
+    The first `known` loci are not searched again: they have the `earlier` proposals.
     Several mutations in one peptide are looked for only where a tag suggests them: in the hits that
     are notable or close to the best, unless the database's own letters do as well as the call.
     """
-    found = np.zeros(len(loci) * _KEPT, PROPOSAL)
+    found = np.zeros(len(earlier) + (len(loci) - known) * _KEPT, PROPOSAL)
     paths = np.zeros((2, _BEAM + _ENDS + 1), PROPOSAL)
     tails = np.zeros((_ENDS, MAX_LENGTH + 2 * FLANK + 1))
     best_bits = -np.inf
@@ -106,7 +114,10 @@ def propose(
         if not np.isnan(locus.tag_score):
             best_bits = max(best_bits, locus.tag_score + locus.log_weight * _BITS_PER_NAT)
     count = contenders = targets = 0
-    for number in range(len(loci)):
+    for proposal in earlier:
+        found[count] = proposal
+        count, targets = count + 1, targets + (not loci[proposal.locus].is_decoy)
+    for number in range(known, len(loci)):
         bits = loci[number].tag_score + loci[number].log_weight * _BITS_PER_NAT
         is_needed = not (targets or loci[number].is_decoy)  # every spectrum reports a target
         if bits < min(best_bits - _OUT_OF_REACH_BITS, notable_bits) and not is_needed:
@@ -120,7 +131,8 @@ def propose(
             pool[slot].quick, pool[slot].log_prior = -np.inf, 0.0
         _try_unedited(stretch, masses, fragments, table.letters, paths[0, 0], pool)
         is_exact = pool[0].quick > fragments.call_odds - _AS_GOOD and pool[0].isotope != UNPLACED
-        is_close = bits > best_bits - _CONTENTION_BITS and contenders < _CONTENDERS
+        most = _CONTENDERS if bits > notable_bits - _FAINT_BITS else _FAINT_CONTENDERS
+        is_close = bits > best_bits - _CONTENTION_BITS and contenders < most
         mutates = (is_close or bits > notable_bits) and not is_exact
         contenders += is_close
         for mass in masses:
@@ -146,11 +158,14 @@ def code_at(text: NDArray[np.uint8], locus: Any, offset: int) -> int:
 def _stretch(text: NDArray[np.uint8], locus: Any, letters: Any) -> _Stretch:
     size = locus.stop - locus.start + 2 * FLANK
     codes, sums_da = np.zeros(size, np.uint8), np.zeros(size + 1)
+    log_usual, stops, ends = np.zeros(size + 1), np.empty(_ENDS, np.int64), 0
     flags = np.zeros((3, size + 1), np.bool_)
     is_cut, may_start, may_stop = flags[0], flags[1], flags[2]
     for offset in range(size):
         codes[offset] = code_at(text, locus, offset)
         sums_da[offset + 1] = sums_da[offset] + letters.mass_da[codes[offset]]
+        usual = letters.log_usual[codes[offset]]
+        log_usual[offset + 1] = log_usual[offset] + (usual if usual > -np.inf else 0.0)
     for offset in range(2, size):
         is_cut[offset] = (
             letters.cuts_after[codes[offset - 1]] > 0
@@ -159,7 +174,10 @@ def _stretch(text: NDArray[np.uint8], locus: Any, letters: Any) -> _Stretch:
         )
     _allow_ends(is_cut, FLANK, may_start)
     _allow_ends(is_cut, size - FLANK, may_stop)
-    return _Stretch(codes, sums_da, is_cut, may_start, may_stop)
+    for offset in range(size):
+        if may_stop[offset]:
+            stops[ends], ends = offset, ends + 1
+    return _Stretch(codes, sums_da, log_usual, is_cut, may_start, may_stop, stops[:ends])
 
 
 @leaf_kernel
@@ -249,10 +267,8 @@ def _fill_tails(
 ) -> None:
     """For each end and offset: the odds of the cleavages from there on, if no edit follows."""
     codes, sums_da = stretch.codes, stretch.sums_da
-    for end in range(_ENDS):
-        stop = len(codes) - FLANK - _MOVE + end
-        if not stretch.may_stop[stop]:
-            continue
+    for stop in stretch.stops:
+        end = stop - (len(codes) - FLANK - _MOVE)
         end_da = sums_da[stop] + letters.terminal_da[1, codes[stop - 1]] + WATER
         tails[end, stop] = 0.0
         for offset in range(stop - 1, 0, -1):
@@ -341,7 +357,7 @@ def _prior_at(edit: Any, codes: NDArray[np.uint8], offset: int) -> float:
     return edit.log_prior + (edit.log_before_glycine if codes[offset + 1] == _GLYCINE else 0.0)
 
 
-@leaf_kernel
+@hot_kernel
 def _branch(
     path: Any,
     offset: int,
@@ -392,7 +408,7 @@ def _add_edit(path: Any, offset: int, edit: int, is_mutation: bool) -> None:
     path.mutations += is_mutation
 
 
-@leaf_kernel
+@hot_kernel
 def _close(
     path: Any,
     offset: int,
@@ -405,25 +421,24 @@ def _close(
 ) -> None:
     """Offer the pool this path with each last edit, at this offset, that gives it the mass."""
     codes, letters, code = stretch.codes, table.letters, stretch.codes[offset]
-    for end in range(_ENDS):
-        stop = len(codes) - FLANK - _MOVE + end
-        if not stretch.may_stop[stop] or stop <= offset or stop - path.first < _LEAST_RESIDUES:
+    high = letters.all_edits[code, 1]
+    for stop in stretch.stops:
+        end = stop - (len(codes) - FLANK - _MOVE)
+        if stop <= offset or stop - path.first < _LEAST_RESIDUES:
             continue
         quick = path.quick + tails[end, offset + 1]
-        if quick + path.log_prior + mass.log_prior + _LARGEST_END_GAIN < _floor(pool):
+        if quick + path.log_prior + mass.log_prior + _LARGEST_END_GAIN <= _floor(pool):
             continue
         unedited_da = path.mass_da + stretch.sums_da[stop] - stretch.sums_da[offset]
         unedited_da += letters.terminal_da[1, codes[stop - 1]] + WATER
         lacking_da = mass.centre_da - unedited_da
-        if not LIGHTEST_SHIFT_DA - 40 < lacking_da < HEAVIEST_SHIFT_DA:
+        if not LIGHTEST_EDIT_DA < lacking_da < HEAVIEST_SHIFT_DA:
             continue
         shared_prior = path.log_prior + mass.log_prior
         shared_prior -= letters.log_mutations[max(path.stop - path.first, 0), path.mutations]
-        for later in range(offset + 1, stop):
-            shared_prior += letters.log_usual[codes[later]]
+        shared_prior += stretch.log_usual[stop] - stretch.log_usual[offset + 1]
 
-        low, high = letters.all_edits[code, 0], letters.all_edits[code, 1]
-        at = _first_reaching(table.edits, low, high, lacking_da - mass.tolerance_da)
+        at = _first_reaching(table, code, lacking_da - mass.tolerance_da)
         while True:
             is_named = at < high and table.edits[at].shift_da <= lacking_da + mass.tolerance_da
             odds, is_cut = quick, stretch.is_cut[stop]
@@ -444,7 +459,7 @@ def _close(
                 shift_da, is_mutation = lacking_da + mass.ladder_da - mass.centre_da, False
                 fits = abs(shift_da) > max(2 * mass.tolerance_da, 0.5) and mass.isotope == 0
                 fits &= letters.mass_da[code] + shift_da > LIGHTEST_RESIDUE_DA
-                log_prior = letters.log_unnamed - math.log(stop - path.first) if fits else -np.inf
+                log_prior = letters.log_unnamed - _LOG[stop - path.first] if fits else -np.inf
                 log_prior += letters.log_usual[code]
             log_prior += shared_prior + letters.log_end[as_int64(is_cut)]
             log_prior += letters.log_mutations[stop - path.first, path.mutations + is_mutation]
@@ -461,12 +476,10 @@ def _close(
             at += 1
 
 
-@leaf_kernel
-def _first_reaching(edits: NDArray[Any], low: int, high: int, shift_da: float) -> int:
-    while low < high:
-        middle = (low + high) // 2
-        if edits[middle].shift_da < shift_da:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+@hot_kernel
+def _first_reaching(table: EditArrays, code: int, shift_da: float) -> int:
+    """Among a letter's edits."""
+    at = as_int64(table.letters.first_reaching[code, max(int(shift_da - LIGHTEST_EDIT_DA), 0)])
+    while at < table.letters.all_edits[code, 1] and table.edits[at].shift_da < shift_da:
+        at += 1
+    return at

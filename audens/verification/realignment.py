@@ -4,43 +4,48 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from audens.chemistry.peptide import Residue
 from audens.chemistry.tags import Tag
-from audens.tagsearch.alignment.model import model_for
 from audens.tagsearch.alignment.reconstruction import (
     Element,
     Reconstructor,
     match_block,
-    reconstructor_for,
 )
 from audens.tagsearch.index.letters import as_leucine
 from audens.tagsearch.records import Block
-from audens.tagsearch.settings import SearchSettings
 from audens.verification.spelling import Explanation
 
 _LONGEST_WHOLE_BLOCK, _SHORTEST_RUN = 7, 4
 
 
 def align(
-    tag: Tag, explanation: Explanation, settings: SearchSettings, tolerance_da: float
+    tag: Tag, explanation: Explanation, spelling: Reconstructor, tolerance_da: float
 ) -> tuple[Block, ...]:
     """The blocks of the tag, the real peptide and the database, cut where the first two agree."""
-    spelling = reconstructor_for(model_for(settings))
     real, database = explanation.peptide.residues, explanation.database
-    if as_leucine(spelling.show(tag.elements)) == as_leucine(database) and (
-        spelling.show(real) == database
-    ):
+    texts = spelling.texts(tag.elements), spelling.texts(real)
+    if "".join(texts[1]) == database and as_leucine("".join(texts[0])) == as_leucine(database):
         return (match_block(database),)
-    called_da = [
-        sum([residue.mass_da for residue in spelling.as_called([element], "")])
-        for element in tag.elements
-    ]
-    cuts = shared_cuts(called_da, [residue.mass_da for residue in real], tolerance_da)
-    return tuple(_joined(_blocks(tag, explanation, cuts, spelling, tolerance_da)))
+    real_da = [residue.mass_da for residue in real]
+    cuts = shared_cuts(spelling.masses_da(tag.elements), real_da, tolerance_da)
+    blocks: list[Block] = []
+    matched = ""
+    for called, own, letters in _pieces(explanation, cuts):
+        tag_text, real_text = "".join(texts[0][called]), "".join(texts[1][own])
+        if real_text == letters and tag_text == letters.replace("I", "L"):
+            matched += letters
+            continue
+        block = _block(tag.elements[called], real[own], letters, spelling, tolerance_da)
+        if block.kind == "match":
+            matched += letters
+        else:
+            blocks += [match_block(matched), block] if matched else [block]
+            matched = ""
+    return (*blocks, match_block(matched)) if matched else tuple(blocks)
 
 
 def shared_cuts(
@@ -75,24 +80,20 @@ def _meetings(
     return met
 
 
-def _blocks(
-    tag: Tag,
-    explanation: Explanation,
-    cuts: list[tuple[int, int]],
-    spelling: Reconstructor,
-    tolerance_da: float,
-) -> Iterator[Block]:
-    real, database = explanation.peptide.residues, explanation.database
-    sources, done = explanation.sources, 0
+def _pieces(
+    explanation: Explanation, cuts: list[tuple[int, int]]
+) -> Iterator[tuple[slice, slice, str]]:
+    """The tag's elements, the real residues and the database's letters of each block."""
+    database, sources, done = explanation.database, explanation.sources, 0
     for (i, j), (next_i, next_j) in pairwise(cuts):
         stop = done
         if j < next_j:
             if done < sources[j]:
-                yield Block("deletion", "", "", database[done : sources[j]])
+                yield slice(0), slice(0), database[done : sources[j]]
             done = sources[j]
             stop = sources[next_j - 1] + (not explanation.is_inserted(next_j - 1))
-        letters, done = database[done:stop], stop
-        yield _block(tag.elements[i:next_i], real[j:next_j], letters, spelling, tolerance_da)
+        yield slice(i, next_i), slice(j, next_j), database[done:stop]
+        done = stop
 
 
 def _block(
@@ -102,6 +103,8 @@ def _block(
     spelling: Reconstructor,
     tolerance_da: float,
 ) -> Block:
+    if database and not (called or real):
+        return Block("deletion", "", "", database)
     tag_text, real_text = spelling.show(called), spelling.show(real)
     is_called_right = as_leucine(tag_text) == as_leucine(real_text)
     if as_leucine("".join([residue.letter for residue in real])) != as_leucine(database):
@@ -115,11 +118,3 @@ def _block(
         excess_da -= sum(residue.mass_da for residue in real)
         kind = "equal_mass" if abs(excess_da) <= tolerance_da else "near_mass"
     return Block(kind, tag_text, real_text, database)
-
-
-def _joined(blocks: Iterator[Block]) -> Iterator[Block]:
-    for is_match, run in groupby(blocks, key=lambda block: block.kind == "match"):
-        if is_match:
-            yield match_block("".join([block.database for block in run]))
-        else:
-            yield from run

@@ -76,7 +76,7 @@ class SecondPass:
         verifier = self.verifier
         observations = observe(batch, self.engine, calls_are_engines)
         verdicts = self.verdicts(batch, observations)
-        reporter = Reporter(verifier.index, verifier.priors.usual, verifier.settings.top)
+        reporter = Reporter(verifier.index, verifier.priors.usual, verifier.settings)
         return [
             reporter.report(verdict, observation, each.calls)
             for verdict, observation, each in zip(verdicts, observations, batch, strict=True)
@@ -99,7 +99,13 @@ class SecondPass:
         }
         again = self._in_found_proteins(batch, unexplained)
         again |= self._sequenced_again(batch, unexplained | again)
-        for number, verdict in zip(again, self._weigh(list(again.values())), strict=True):
+        examined = []
+        for number, each in again.items():
+            first = verdicts[number]
+            is_same_call = first and first.examined.call is each.call
+            earlier = first.examined if first and is_same_call else None
+            examined.append(self.verifier.examine(each, earlier))
+        for number, verdict in zip(again, weigh(examined, index, self.scorer), strict=True):
             verdicts[number] = verdict
         return verdicts
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import kernel, leaf_kernel
+from audens.compiling import inner_kernel, leaf_kernel
 from audens.tagsearch.alignment.funnel import stretch_hash
 from audens.verification.proposals import FLANK
 
@@ -19,7 +19,7 @@ _DECOY_REACH = 25.0
 _HOPELESS = 4.0  # below this total no hit can be accepted, and its rivals matter to nobody
 
 
-@kernel
+@inner_kernel
 def shortlist(
     text: NDArray[np.uint8], loci: NDArray[Any], proposals: NDArray[Any], notable_bits: float
 ) -> NDArray[Any]:

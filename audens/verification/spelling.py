@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from audens.chemistry.modifications import Modification
 from audens.chemistry.peptide import Peptide, Residue
-from audens.compiling import kernel
+from audens.compiling import inner_kernel
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.records import Locus
 from audens.verification.edits import (
@@ -33,7 +33,7 @@ class Ladders(NamedTuple):
     log_background: NDArray[np.float64]  # for each proposal: the chance of its letters at random
 
 
-@kernel
+@inner_kernel
 def ladders_of(
     text: NDArray[np.uint8], loci: NDArray[Any], proposals: NDArray[Any], table: EditArrays
 ) -> Ladders:
@@ -87,7 +87,8 @@ class Explanation(NamedTuple):
     sources: list[int]
 
     def is_inserted(self, residue: int) -> bool:
-        return self.sources[residue : residue + 2] == [self.sources[residue]] * 2
+        sources = self.sources
+        return residue + 1 < len(sources) and sources[residue + 1] == sources[residue]
 
     def as_at(self, database: str) -> Explanation:
         """The same at a place that has I for L, or the reverse."""
@@ -111,22 +112,35 @@ def moved_locus(locus: Any, proposal: Any) -> Locus:
     return Locus(int(locus["start"]) + first, int(locus["start"]) + stop)
 
 
+def edits_of(proposal: Any) -> dict[int, int]:
+    """The numbers of a `PROPOSAL`'s edits, by their offsets from its first letter."""
+    count, first = int(proposal["count"]), int(proposal["first"])
+    if not count:
+        return {}
+    pairs = zip(proposal["offsets"].tolist(), proposal["edits"].tolist()[:count], strict=False)
+    return {offset - first: edit for offset, edit in pairs}
+
+
 def spell(index: ProteinIndex, locus: Any, proposal: Any, table: EditTable) -> Explanation:
     """The peptide of a `PROPOSAL` at its `LOCUS`."""
     moved = moved_locus(locus, proposal)
     database = index.letters(moved.start, moved.stop)[:: -1 if moved.backwards else 1]
-    count, first = proposal["count"], proposal["first"]
-    offsets = (proposal["offsets"][:count] - first).tolist()
-    edits = dict(zip(offsets, proposal["edits"][:count].tolist(), strict=True))
+    edits = edits_of(proposal)
+    if not edits:
+        ends = table.usual_terminus("N", database[0]), table.usual_terminus("C", database[-1])
+        usual = Peptide(tuple([table.usual_residues[letter] for letter in database]), *ends)
+        return Explanation(usual, moved, database, list(range(len(database))))
     residues: list[Residue] = []
     sources: list[int] = []
     n_term = c_term = None
     for offset, letter in enumerate(database):
         if offset not in edits:
-            written = [table.usual_residue(letter)]
-        elif edits[offset] == UNNAMED:
+            residues.append(table.usual_residues[letter])
+            sources.append(offset)
+            continue
+        if edits[offset] == UNNAMED:
             shift = Modification.of_mass(float(proposal["unnamed_da"]))
-            written = [Residue(letter, (*table.usual_residue(letter).modifications, shift))]
+            written = [Residue(letter, (*table.usual_residues[letter].modifications, shift))]
         else:
             edit = table.arrays.edits[edits[offset]]
             form = table.forms[edit["form"]]
@@ -134,7 +148,7 @@ def spell(index: ProteinIndex, locus: Any, proposal: Any, table: EditTable) -> E
             c_term = c_term if form.c_term is None else form.c_term
             written = [form.residue] if form.residue else []
             if edit["kind"] == INSERTION:
-                written.append(table.usual_residue(letter))
+                written.append(table.usual_residues[letter])
         residues += written
         sources += [offset] * len(written)
     if n_term is None:

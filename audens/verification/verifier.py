@@ -9,29 +9,26 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.chemistry.masses import ISOTOPE_STEP, PROTON, mass_to_mz, neutral_mass
-from audens.scoring.candidates import Candidates, leaves_basic_terminus
-from audens.scoring.ions import LOSS_IONS, MAIN_IONS
+from audens.chemistry.masses import neutral_mass
+from audens.record_arrays import joined_records
+from audens.scoring.candidates import leaves_basic_terminus
 from audens.scoring.model import load_model
-from audens.scoring.peaks import Peaks, fragment_tolerance_da, prepare_peaks
-from audens.scoring.ranking import score_candidates
+from audens.scoring.peaks import fragment_tolerance_da, prepare_peaks
 from audens.spectra.calls import Call
 from audens.spectra.instrument import Instrument
 from audens.spectra.spectrum import Spectrum
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.search import chance_bits, database_of
 from audens.tagsearch.settings import SearchSettings
-from audens.verification.digest import Digest, build_digest, common_shifts, search_digest
+from audens.verification.digest import NO_DIGEST, Digest, build_digest
 from audens.verification.edits import EditTable
-from audens.verification.features import FIT_COLUMNS, Examined
+from audens.verification.features import Examined
 from audens.verification.found_proteins import FoundProteins, worth_indexing
-from audens.verification.fragments import Fragments, fragment_table
-from audens.verification.loci import ProteinPriors, weigh_loci
+from audens.verification.fragments import Ions
+from audens.verification.listing import Listed, fit_proposals, list_proposals, nothing_listed
+from audens.verification.loci import ProteinPriors
 from audens.verification.masses import allowed_masses, tolerance_of_call
 from audens.verification.profile import RunProfile
-from audens.verification.proposals import UNPLACED, propose
-from audens.verification.shortlist import shortlist
-from audens.verification.spelling import ladders_of
 
 # The whole database is digested if its residues times the width of the precursor's windows stay
 # below this, which keeps a spectrum's candidates to about a thousand. Else only found proteins are.
@@ -56,7 +53,7 @@ class Observation(NamedTuple):
 
     def with_loci(self, more: NDArray[Any]) -> Observation:
         """All of them, the best tag hit first."""
-        loci = np.concatenate([self.loci, more], dtype=self.loci.dtype)
+        loci = joined_records([self.loci, more])
         return self._replace(loci=loci[np.argsort(-loci["tag_score"], kind="stable")])
 
 
@@ -78,16 +75,19 @@ class Verifier:
         self._can_digest = self.settings.mode == "homology" and bool(enzyme.after or enzyme.before)
         self._networks = load_model(self.model)
         self._lock = threading.Lock()
-        self._tables: dict[bool, tuple[EditTable, NDArray[Any]]] = {}
+        self._tables: dict[bool, EditTable] = {}
         self._found: FoundProteins | None = None
         self._digests: dict[bool, Digest] = {}
 
-    def examine(self, observation: Observation) -> Examined:
-        """The observation's proposals, with all that speaks for and against each."""
+    def examine(self, observation: Observation, earlier: Examined | None = None) -> Examined:
+        """The observation's proposals, with all that speaks for and against each.
+
+        With an `earlier` result for the same call, the observation's loci are added to that.
+        """
         call, loci, spectrum, instrument, was_sure, tries_digest, precursor_mz = observation
         call_da = call.peptide.mass_da
         if spectrum and instrument:
-            peaks = prepare_peaks(spectrum, instrument)
+            peaks = earlier.peaks if earlier else prepare_peaks(spectrum, instrument)
             tolerance_da = fragment_tolerance_da(instrument)
             precursor_da = neutral_mass(spectrum.precursor_mz, call.charge)
             precursor_tolerance_da = instrument.precursor_tolerance.da(precursor_da)
@@ -97,36 +97,42 @@ class Verifier:
             tolerance_da = min(max(self.settings.tolerance_da, _LEAST_TOLERANCE_DA), 0.5)
             accuracy_da = tolerance_da
             precursor_tolerance_da = tolerance_of_call(call, precursor_mz, tolerance_da)
-        table, shifts = self._table(is_accurate=accuracy_da < _ACCURATE_DA)
-        fragments = fragment_table(call, peaks, tolerance_da)
-        masses = allowed_masses(
-            precursor_da, precursor_tolerance_da, call_da, tolerance_da, self.profile
+        table = self._table(is_accurate=accuracy_da < _ACCURATE_DA)
+        is_digested = tries_digest and self._can_digest and not earlier
+        listed, ladders, call_odds = list_proposals(
+            self._database,
+            self.priors.less_one if was_sure else self.priors.usual,
+            self._notable_bits,
+            table.arrays,
+            self._digest(table, accuracy_da) if is_digested else NO_DIGEST,
+            Ions.of(call, peaks, tolerance_da),
+            allowed_masses(
+                precursor_da, precursor_tolerance_da, call_da, tolerance_da, self.profile
+            ),
+            Listed(earlier.loci, earlier.proposals) if earlier else nothing_listed(loci),
+            loci,
         )
-        log_weights = self.priors.less_one if was_sure else self.priors.usual
-        if tries_digest and self._can_digest:
-            by_mass = self._search_digest(
-                table, shifts, masses, fragments, log_weights, accuracy_da
+        fit = None
+        if earlier and listed.proposals.tobytes() == earlier.proposals.tobytes():
+            fit = earlier.fit
+        elif peaks and len(listed.proposals):
+            networks = self._networks.intensity, self._networks.ranking
+            fit = fit_proposals(
+                peaks, listed.proposals, ladders, call.charge, *networks, self._is_tryptic
             )
-            loci = np.concatenate([loci, by_mass], dtype=loci.dtype)
-        text = self.index.text
-        loci = weigh_loci(self._database, loci, log_weights)
-        proposals = propose(text, loci, masses, fragments, table.arrays, self._notable_bits)
-        proposals = shortlist(text, loci, proposals, self._notable_bits)
-        ladders = ladders_of(text, loci, proposals, table.arrays)
-        examined = Examined(
+        return Examined(
             call=call,
             table=table,
-            loci=loci,
-            proposals=proposals,
+            loci=listed.loci,
+            proposals=listed.proposals,
             ladders=ladders,
-            call_odds=fragments.call_odds,
+            call_odds=call_odds,
             precursor_da=precursor_da,
             precursor_tolerance_da=precursor_tolerance_da,
             tolerance_da=tolerance_da,
+            peaks=peaks,
+            fit=fit,
         )
-        if peaks and len(proposals):
-            self._score(examined, peaks)
-        return examined
 
     def found_proteins(self) -> FoundProteins | None:
         """None if the sample is too close to the database for mutated peptides to be worth it."""
@@ -136,22 +142,13 @@ class Verifier:
                 self._found = FoundProteins(self.index, numbers) if len(numbers) else None
             return self._found
 
-    def _table(self, is_accurate: bool) -> tuple[EditTable, NDArray[Any]]:
+    def _table(self, is_accurate: bool) -> EditTable:
         with self._lock:
             if is_accurate not in self._tables:
-                table = EditTable(self.profile, self.settings, is_accurate)
-                self._tables[is_accurate] = table, common_shifts(table)
+                self._tables[is_accurate] = EditTable(self.profile, self.settings, is_accurate)
             return self._tables[is_accurate]
 
-    def _search_digest(
-        self,
-        table: EditTable,
-        shifts: NDArray[Any],
-        masses: NDArray[Any],
-        fragments: Fragments,
-        log_weights: NDArray[np.float64],
-        accuracy_da: float,
-    ) -> NDArray[Any]:
+    def _digest(self, table: EditTable, accuracy_da: float) -> Digest:
         index = self.index
         width_da = 2 * min(accuracy_da, 0.5) * (6 if accuracy_da >= 0.5 else 3)
         is_whole = (
@@ -162,49 +159,4 @@ class Verifier:
             if is_whole not in self._digests:
                 missed_cleavages = np.where(self.priors.found, 3, 1 if is_whole else -1)
                 self._digests[is_whole] = build_digest(index, table, missed_cleavages)
-        return search_digest(
-            index.text,
-            index.starts,
-            index.decoys,
-            log_weights,
-            self._digests[is_whole],
-            table.arrays.letters,
-            shifts,
-            masses,
-            fragments,
-        )
-
-    def _score(self, examined: Examined, peaks: Peaks) -> None:
-        """The profile has the run's own isotope rates, so the network is shown no isotope error."""
-        proposals, ladders, charge = examined.proposals, examined.ladders, examined.call.charge
-        networks = self._networks
-        shown_mz = np.where(
-            proposals["isotope"] == UNPLACED,
-            proposals["mass_da"] / charge + PROTON,
-            mass_to_mz(examined.precursor_da, charge)
-            - proposals["isotope"] * ISOTOPE_STEP / charge,
-        )
-        lengths = np.diff(ladders.starts)
-        examined.peaks = peaks
-        examined.network_scores = np.empty(len(proposals))
-        examined.fit = np.empty((len(proposals), FIT_COLUMNS.stop - FIT_COLUMNS.start))
-        examined.matched = np.empty((len(ladders.step_da), MAIN_IONS), np.int16)
-        for precursor_mz in set(shown_mz.tolist()):
-            members = shown_mz == precursor_mz
-            rows, count = members.repeat(lengths), int(members.sum())
-            candidates = Candidates(
-                starts=np.concatenate(([0], lengths[members].cumsum())),
-                step_da=ladders.step_da[rows],
-                classes=ladders.classes[rows],
-                charges=np.full(count, charge),
-                priors=np.zeros(count),
-            )
-            shown = peaks._replace(precursor_mz=precursor_mz)
-            scored = score_candidates(
-                shown, candidates, networks.intensity, networks.ranking, self._is_tryptic
-            )
-            examined.network_scores[members] = scored.scores
-            examined.fit[members] = scored.peptide_inputs[:, FIT_COLUMNS]
-            intact = scored.matched[:, :MAIN_IONS]
-            after_loss = scored.matched[:, LOSS_IONS : LOSS_IONS + MAIN_IONS]
-            examined.matched[rows] = np.where(intact >= 0, intact, after_loss)
+            return self._digests[is_whole]

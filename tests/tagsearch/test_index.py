@@ -6,9 +6,8 @@ import pytest
 
 from audens.chemistry.protein import Protein
 from audens.errors import AudensError
-from audens.tagsearch.index.byte_vectors import LANES
 from audens.tagsearch.index.letters import CLASS_OF, CLASSES, MASS_BYTE
-from audens.tagsearch.index.postings import FLANK, ROWS
+from audens.tagsearch.index.postings import FLANK, LANES, ROWS
 from audens.tagsearch.index.proteins import is_decoy_name, open_index
 
 PROTEINS = [

@@ -9,6 +9,7 @@ import pytest
 
 from audens.chemistry.modifications import Modifications
 from audens.chemistry.tags import parse_peptide, parse_tag
+from audens.compiling import kernel
 from audens.scoring.peaks import prepare_peaks
 from audens.spectra.calls import Call
 from audens.spectra.instrument import INSTRUMENTS
@@ -19,16 +20,22 @@ from audens.verification.digest import build_digest
 from audens.verification.edits import EditTable
 from audens.verification.first_pass import loci_of
 from audens.verification.found_proteins import FoundProteins, worth_indexing
-from audens.verification.fragments import cleavage_odds, fragment_table
+from audens.verification.fragments import Ions, cleavage_odds, fragment_table
 from audens.verification.loci import LOCUS, ProteinPriors
 from audens.verification.masses import allowed_masses
 from audens.verification.profile import RunProfile
-from audens.verification.proposals import propose
+from audens.verification.proposals import PROPOSAL, propose
 from audens.verification.spelling import ladders_of, spell
 from tests.support import ladder
 
 PROFILE = RunProfile.before_run(Modifications())
 TABLE = EditTable(PROFILE, SearchSettings(), is_accurate=True)
+
+
+@kernel
+def proposed(text, loci, masses, fragments, table):
+    proposals = propose(text, loci, 0, np.empty(0, PROPOSAL), masses, fragments, table, 0.0)
+    return proposals, ladders_of(text, loci, proposals, table)
 
 
 def with_fixed(letters):
@@ -49,14 +56,13 @@ def test_proposals_are_what_their_edits_spell(index_of, seed, backwards):
     loci["stop"] = loci["start"] + len(stretch)
     peaks = prepare_peaks(ladder(str(peptide)), INSTRUMENTS["orbitrap"])
     uninformed = Call(parse_peptide(f"X[+{peptide.mass_da - 18.0106:.4f}]"), "", 0.0, 2)
-    fragments = fragment_table(uninformed, peaks, 0.02)
+    fragments = fragment_table(Ions.of(uninformed, peaks, 0.02))
     masses = allowed_masses(peptide.mass_da, 0.02, peptide.mass_da, 0.02, PROFILE)
 
-    proposals = propose(
-        index.text, loci, masses, fragments._replace(call_odds=1e3), TABLE.arrays, 0.0
+    proposals, (starts, step_da, *_) = proposed(
+        index.text, loci, masses, fragments._replace(call_odds=1e3), TABLE.arrays
     )
 
-    starts, step_da, *_ = ladders_of(index.text, loci, proposals, TABLE.arrays)
     spelled = [spell(index, loci[0], each, TABLE).peptide for each in proposals]
     assert spelled[0].step_masses() == pytest.approx(peptide.step_masses(), abs=0.001)
     totals = proposals["quick"] + proposals["log_prior"]
@@ -72,7 +78,7 @@ def test_proposals_are_what_their_edits_spell(index_of, seed, backwards):
 def test_the_digest_holds_each_tryptic_peptide_of_targets_and_decoys(index_of, random_letters):
     protein = "A" + random_letters(random.Random(3), 600).replace("P", "X") + "G"
     index = index_of(protein, "LEFTAVTKAAAAAAAK")
-    peptides, _ = build_digest(index, TABLE, np.array([1, -1]))
+    peptides = build_digest(index, TABLE, np.array([1, -1])).peptides
     found = {
         (index.letters(start, start + length)[:: -1 if backwards else 1], round(mass_da, 1))
         for mass_da, start, _, length, backwards in peptides.tolist()

@@ -37,7 +37,7 @@ def as_candidates(proposals: Proposals, tables: Tables) -> Candidates:
         priors[at] += tables.n_term.priors[n_form, residues[at, 0]]
         priors[at] += tables.c_term.priors[c_form, residues[at, length - 1]]
         charges[at] = facts[at, PEPTIDE_CHARGE]
-    return Candidates(starts, step_da, classes, charges, priors)
+    return Candidates(starts, step_da, classes, charges, priors, np.zeros(len(facts)))
 
 
 def empty_proposals(count: int) -> Proposals:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from audens.chemistry.peptide import Residue
 from audens.chemistry.tags import Choice
+from audens.record_arrays import joined_records
 from audens.tagsearch.alignment.error_model import Record, doubts
 from audens.tagsearch.alignment.model import Model
 from audens.tagsearch.index.letters import (
@@ -109,25 +110,20 @@ def encode_queries(queries: Sequence[Query], model: Model) -> Batch:
             element_starts.append(len(element_ids))
         tag_starts.append(len(has_confidence))
     elements, options, spellings = (list(column) for column in zip(*described, strict=True))
-    table = _joined(elements, ELEMENT)
+    table = joined_records(elements)
     for name, rows in (("options", options), ("spellings", spellings)):
         bounds = np.cumsum([0, *map(len, rows)])
         table[name] = np.stack([bounds[:-1], bounds[1:]], axis=1)
     return Batch(
         table,
-        _joined(options, OPTION),
-        _joined(spellings, SPELLING),
+        joined_records(options),
+        joined_records(spellings),
         np.array(tag_starts, np.int64),
         np.array(element_starts, np.int64),
         np.array(has_confidence),
         np.array(element_ids, np.int64),
         doubts(np.array(confidences, float)),
     )
-
-
-def _joined(arrays: list[NDArray[Any]], dtype: np.dtype[Any]) -> NDArray[Any]:
-    # np.concatenate would compare the dtypes field by field, which takes far longer.
-    return np.frombuffer(bytearray().join([array.tobytes() for array in arrays]), dtype)
 
 
 def _code(residue: Residue) -> int:

@@ -19,7 +19,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import inline_kernel, kernel, leaf_kernel
+from audens.compiling import hot_kernel, kernel, leaf_kernel
 from audens.tagsearch.alignment.error_model import EQUAL, NEAR, SHUFFLED, UNRELATED, Record
 from audens.tagsearch.alignment.model import (
     ANYWHERE,
@@ -42,7 +42,9 @@ COLUMNS = 2 * MAX_RESIDUES
 # The alignment that is shown should claim no mutation that an error explains nearly as well.
 PARSIMONY = 0.1
 
-_UNEXPLAINED_PER_ELEMENT = 0.3
+# Powers are looked up: `**` would call the C library for every cell.
+_UNEXPLAINED_PARSIMONY = PARSIMONY * PARSIMONY * 0.3 ** np.arange(NODES)  # by elements
+_INSERTION_ODDS = INDEL_ODDS ** np.arange(MAX_RESIDUES + 1.0)  # by residues
 _LONGEST_UNEXPLAINED = 6  # but for a block that ends the tag
 _BEAM = 2.0**-8
 _BEAM_PER_NODE = 1 / 8  # how much less a cell is worth for each node that it is ahead
@@ -129,7 +131,7 @@ def _read_letters(
     grid.letter[j + 1] = CANONICAL[text[position + (j + 1) * step]]
 
 
-@leaf_kernel
+@hot_kernel
 def _move(
     grid: Record, i: int, j: int, a: int, b: int, move: int, odds: float, detail: int
 ) -> None:
@@ -146,7 +148,7 @@ def _move(
         # `detail` thousandths of it are errors alone. It explains nothing, so it is shown last.
         share = odds * detail / 1000
         grid.odds[row, column, UNMUTATED] += min(grid.odds[i, j, UNMUTATED], _LARGEST_ODDS) * share
-        best *= PARSIMONY * PARSIMONY * _UNEXPLAINED_PER_ELEMENT**a
+        best *= _UNEXPLAINED_PARSIMONY[a]
     else:
         best *= PARSIMONY
     if best > grid.odds[row, column, BEST]:
@@ -155,7 +157,7 @@ def _move(
         back[0], back[1], back[2], back[3] = move, a, b, detail
 
 
-@inline_kernel
+@hot_kernel
 def _expand(model: Record, profile: Record, i: int, j: int, grid: Record) -> None:
     code = grid.letter[j] if j < grid.width else SEPARATOR
     if profile.same[i, code] > 0:
@@ -170,7 +172,7 @@ def _expand(model: Record, profile: Record, i: int, j: int, grid: Record) -> Non
         return
     if model.homology:
         length = profile.offset[i + 1] - profile.offset[i]
-        _move(grid, i, j, 1, 0, INSERTION, INDEL_ODDS**length, 0)
+        _move(grid, i, j, 1, 0, INSERTION, _INSERTION_ODDS[min(length, MAX_RESIDUES)], 0)
         if i > 0 and code != SEPARATOR:
             _move(grid, i, j, 0, 1, DELETION, INDEL_ODDS, 0)
     shortest = 1
@@ -186,7 +188,7 @@ def _expand(model: Record, profile: Record, i: int, j: int, grid: Record) -> Non
                 _try_block(model, profile, i, j, a, b, excess_da, grid)
 
 
-@leaf_kernel
+@hot_kernel
 def _try_block(
     model: Record, profile: Record, i: int, j: int, a: int, b: int, excess_da: float, grid: Record
 ) -> None:
@@ -214,7 +216,7 @@ def _try_block(
         _move(grid, i, j, a, b, UNEXPLAINED, odds * site, share)
 
 
-@leaf_kernel
+@hot_kernel
 def _equal_mass_odds(
     model: Record, profile: Record, i: int, j: int, a: int, b: int, excess_da: float, grid: Record
 ) -> float:
@@ -267,7 +269,7 @@ def _sites(
     return sites
 
 
-@leaf_kernel
+@hot_kernel
 def _try_mixed(
     model: Record,
     profile: Record,

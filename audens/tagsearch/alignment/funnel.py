@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import as_int64, inline_kernel, leaf_kernel
+from audens.compiling import as_int64, leaf_kernel
 from audens.tagsearch.alignment.elements import Batch
 from audens.tagsearch.alignment.error_model import Record
 from audens.tagsearch.alignment.extension import TOTAL, UNMUTATED, extend
@@ -34,8 +34,9 @@ from audens.tagsearch.alignment.seeds import (
     rank_survivors,
     spell_words,
 )
+from audens.tagsearch.index.byte_vectors import prefetch
 from audens.tagsearch.index.letters import CANONICAL, WORD_LENGTH
-from audens.tagsearch.index.postings import Bytes
+from audens.tagsearch.index.postings import PADDING, Bytes
 
 
 class Stage(NamedTuple):
@@ -48,6 +49,7 @@ class Stage(NamedTuple):
     extended: int  # distinct places for the greedy extension
     aligned: int  # of those, how many for the dynamic programme
     margin_bits: float  # and how far below the best greedy estimate
+    least_bits: float  # and with what estimate at least
 
 
 class Plan(NamedTuple):
@@ -63,6 +65,7 @@ class Plan(NamedTuple):
     # A hit is reported if it reaches `notable_bits`, or is within `margin_bits` of the best.
     notable_bits: float
     margin_bits: float
+    is_traced: bool = True  # whether its alignment's steps are wanted
 
 
 # An alignment, known by its seed; it covers the text from `start` up to `stop`.
@@ -84,17 +87,15 @@ _SEEN_HOMES = 1 << 14
 _SEEN_SLOTS = _SEEN_HOMES + MAX_SURVIVORS + 1  # so that probing never has to wrap
 FUNNEL = np.dtype(
     [
-        ("stamp", "i8"),  # marks the entries of `seen` that belong to the present stage
-        ("seen", "i8", (_SEEN_SLOTS, 2)),
+        ("seen", "i8", _SEEN_SLOTS),
         ("estimate", "f8", MAX_SURVIVORS),
-        ("first_letter", "u1", MAX_SURVIVORS),
         ("chosen", "i8", MAX_CANDIDATES + 1),
         ("count", "i8"),
         ("best", "f8"),
     ],
     align=True,
 )
-_CHUNK = 32
+_FETCH_AHEAD = 6
 
 
 class Workspace(NamedTuple):
@@ -107,7 +108,7 @@ class Workspace(NamedTuple):
     candidates: NDArray[Any]
 
 
-@inline_kernel
+@leaf_kernel
 def find_candidates(
     model: Record,
     shared_weights: NDArray[Any],
@@ -135,7 +136,7 @@ def find_candidates(
     return funnel.count
 
 
-@inline_kernel
+@leaf_kernel
 def _align_all_postings(
     model: Record, database: Database, batch: Batch, tag: int, directions: int, work: Workspace
 ) -> None:
@@ -157,7 +158,7 @@ def _align_all_postings(
                     _keep(database, tag, backwards, node, position, found, work)
 
 
-@inline_kernel
+@leaf_kernel
 def _run_stage(
     model: Record,
     database: Database,
@@ -175,10 +176,11 @@ def _run_stage(
             model, database, batch, pair, backwards, length, budget, stage.neighbours, seeds
         )
     rank_survivors(seeds)
-    for rank in range(_choose(model, database, pair, stage, seeds, funnel)):
-        if funnel.estimate[funnel.chosen[rank]] < funnel.estimate[funnel.chosen[0]] * (
-            2.0**-stage.margin_bits
-        ):
+    chosen = _choose(model, database, pair, stage, seeds, funnel)
+    least = funnel.estimate[funnel.chosen[0]] * 2.0**-stage.margin_bits
+    least = max(least, 2.0 ** (stage.least_bits - pair[0].log_offset))
+    for rank in range(chosen):
+        if funnel.estimate[funnel.chosen[rank]] < least:
             break
         _, position, node, backwards = seeds.survivors[seeds.order[funnel.chosen[rank]]]
         found = _align(model, database.text, pair, backwards, node, position, work.grid[0])
@@ -200,34 +202,41 @@ def _choose(
     On the way, a survivor's posting is replaced by its position in the text.
     """
     text, positions = database.text, database.positions
-    funnel.stamp += 1
+    most, homes = min(stage.extended, seeds.count), 64  # a small set stays in the processor's cache
+    while homes < min(4 * most, _SEEN_HOMES):
+        homes *= 2
+    for slot in range(homes + most):
+        funnel.seen[slot] = 0
     extended = chosen = 0
-    for first in range(0, seeds.count, _CHUNK):
-        stop = min(first + _CHUNK, seeds.count)
-        # Loops this short let the processor wait for all their cache misses at once.
-        for rank in range(first, stop):
-            survivor = seeds.survivors[seeds.order[rank]]
+    for turn in range(seeds.count + 2 * _FETCH_AHEAD):
+        # Each survivor takes three turns, so that its memory arrives while others are extended.
+        if turn < seeds.count:
+            prefetch(positions, seeds.survivors[seeds.order[turn], 1])
+        if 0 <= turn - _FETCH_AHEAD < seeds.count:
+            survivor = seeds.survivors[seeds.order[turn - _FETCH_AHEAD]]
             survivor[1] = positions[survivor[1]]
-        for rank in range(first, stop):
-            funnel.first_letter[rank] = text[seeds.survivors[seeds.order[rank], 1]]
-        for rank in range(first, stop):
-            survivor = seeds.survivors[seeds.order[rank]]
-            position, node, backwards = survivor[1], survivor[2], survivor[3]
-            profile, mirror = pair[backwards], pair[1 - backwards]
-            start = position - profile.offset[node]
-            key = stretch_hash(text, start - 1, start + profile.residues + 1) + backwards
-            if not _is_new(funnel, key):
-                continue
-            odds = 1.0
-            for step in (1, -1):
-                side = profile if step == 1 else mirror
-                at = node if step == 1 else profile.count - node
-                odds *= greedy_odds(model, side, at, text, position + min(step, 0), step)
-            funnel.estimate[rank] = odds
-            chosen = _insert(funnel, rank, chosen, stage.aligned)
-            extended += 1
-            if extended == stage.extended:
-                return chosen
+            prefetch(text, survivor[1] - PADDING)
+            prefetch(text, survivor[1] + PADDING)
+        rank = turn - 2 * _FETCH_AHEAD
+        if rank < 0:
+            continue
+        survivor = seeds.survivors[seeds.order[rank]]
+        position, node, backwards = survivor[1], survivor[2], survivor[3]
+        profile, mirror = pair[backwards], pair[1 - backwards]
+        start = position - profile.offset[node]
+        key = stretch_hash(text, start - 1, start + profile.residues + 1) + 2 * backwards
+        if not _is_new(funnel, key, homes):
+            continue
+        odds = 1.0
+        for step in (1, -1):
+            side = profile if step == 1 else mirror
+            at = node if step == 1 else profile.count - node
+            odds *= greedy_odds(model, side, at, text, position + min(step, 0), step)
+        funnel.estimate[rank] = odds
+        chosen = _insert(funnel, rank, chosen, stage.aligned)
+        extended += 1
+        if extended == stage.extended:
+            break
     return chosen
 
 
@@ -241,14 +250,14 @@ def stretch_hash(text: Bytes, start: int, stop: int) -> int:
 
 
 @leaf_kernel
-def _is_new(funnel: Record, key: int) -> bool:
+def _is_new(funnel: Record, key: int, homes: int) -> bool:
     """Whether this stage sees the key for the first time: a hash set with linear probing."""
-    slot = key >> 40 & (_SEEN_HOMES - 1)
-    while funnel.seen[slot, 0] == funnel.stamp:
-        if funnel.seen[slot, 1] == key:
+    slot, entry = key >> 40 & (homes - 1), key | 1
+    while funnel.seen[slot]:
+        if funnel.seen[slot] == entry:
             return False
         slot += 1
-    funnel.seen[slot, 0], funnel.seen[slot, 1] = funnel.stamp, key
+    funnel.seen[slot] = entry
     return True
 
 

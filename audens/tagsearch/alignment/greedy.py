@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from audens.compiling import inline_kernel, leaf_kernel
+from audens.compiling import hot_kernel, leaf_kernel
 from audens.tagsearch.alignment.error_model import EQUAL, NEAR, SHUFFLED, Record
 from audens.tagsearch.alignment.model import NEAR_REACH_DA
 from audens.tagsearch.alignment.profiles import nominal_slot
@@ -16,7 +16,7 @@ _GIVE_UP_ODDS = 1 / 128  # for leaving the rest of the tag unaligned
 _PLAIN_MISMATCH_ODDS = 1 / 64  # where neither the mode nor the element has a substitution
 
 
-@inline_kernel
+@hot_kernel
 def greedy_odds(
     model: Record, profile: Record, node: int, text: Bytes, position: int, step: int
 ) -> float:
@@ -39,7 +39,7 @@ def greedy_odds(
     return max(odds * model.beyond[profile.direction, code], best * _GIVE_UP_ODDS)
 
 
-@leaf_kernel
+@hot_kernel
 def _cross_mismatch(
     model: Record,
     profile: Record,

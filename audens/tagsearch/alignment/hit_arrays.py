@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import inline_kernel, kernel, leaf_kernel
+from audens.compiling import kernel, leaf_kernel
 from audens.tagsearch.alignment.elements import Batch
 from audens.tagsearch.alignment.error_model import Record
 from audens.tagsearch.alignment.extension import COLUMNS, SAME, extend, trace_back
@@ -72,7 +72,7 @@ def search_batch(
     return len(batch.tag_starts) - 1
 
 
-@inline_kernel
+@leaf_kernel
 def _report_query(
     model: Record,
     database: Database,
@@ -102,7 +102,9 @@ def _report_query(
             return False
         if found.is_decoy and _is_also_target(database, found, report.places, used[2], places):
             continue
-        steps = _trace(model, database.text, found, work, report.steps, used[1])
+        steps = used[1]
+        if plan.is_traced:
+            steps = _trace(model, database.text, found, work, report.steps, steps)
         hit = report.hits[used[0]]
         hit.query, hit.score, hit.tag, hit.backwards = query, score, found.tag, found.backwards
         hit.is_decoy, hit.start, hit.stop = found.is_decoy, found.start, found.stop

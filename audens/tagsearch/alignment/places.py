@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from audens.compiling import kernel, leaf_kernel
 from audens.tagsearch.alignment.seeds import Database, postings_of
-from audens.tagsearch.index.byte_vectors import LANES
 from audens.tagsearch.index.letters import CANONICAL, CLASS_OF, CLASSES, MASS_BYTE, WORD_LENGTH
-from audens.tagsearch.index.postings import BLOCK_BYTES, FLANK, SEED_LENGTH
+from audens.tagsearch.index.postings import BLOCK_BYTES, FLANK, LANES, SEED_LENGTH
 
 
 @leaf_kernel

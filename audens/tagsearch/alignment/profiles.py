@@ -80,6 +80,7 @@ PROFILE = np.dtype(
         # By first element, number of elements and kind: the odds of a block.
         ("block", "f8", (NODES, MAX_SPAN + 1, KINDS + 1)),
         ("shared", "f8", (NODES, MAX_SPAN + 1)),  # see `error_model.shared_log_weights`
+        ("mutated_ways", "f8", MAX_RESIDUES + 1),  # by length: their odds against no mutation
         ("readings", "f8", NODES),  # the summed weights of all ways to cut the tag up to a node
     ],
     align=True,
@@ -112,6 +113,9 @@ def build_profiles(
     )
     for node in range(count + 1):
         readings[node] = node == 0
+    forward.mutated_ways[0] = 1.0
+    for length in range(min(forward.residues, MAX_RESIDUES)):
+        forward.mutated_ways[length + 1] = forward.mutated_ways[length] / model.unchanged
     for start in range(count):
         readings[start + 1] += readings[start]
         for size in range(1, min(model.longest_block, count - start) + 1):
@@ -206,7 +210,11 @@ def _set_block(
     odds[UNRELATED] = unrelated / _LENGTHS_IN_REACH
     # All ways to mutate the block, less none, less the single ones that an alignment spells out.
     each = 1 / model.unchanged - 1
-    untraceable = (1 + each) ** length - 1 - (length * each if length <= MAX_MIXED else 0.0)
+    untraceable = (
+        profile.mutated_ways[min(length, MAX_RESIDUES)]
+        - 1
+        - (length * each if length <= MAX_MIXED else 0.0)
+    )
     odds[OVERLAID] = (equal + shuffled) * max(untraceable, 0.0) / _LENGTHS_IN_REACH * model.homology
     return weight
 

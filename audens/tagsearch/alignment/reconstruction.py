@@ -59,8 +59,7 @@ class Reconstructor:
         self, tag: Tag, letters: str, steps: Iterable[Step]
     ) -> tuple[Peptide, tuple[Block, ...]]:
         """The real peptide and the blocks, for a tag aligned with the database's `letters`."""
-        shown, plain, known = self._shown, self.plain, self._known
-        texts = [shown.get(text, text) for text in map(str, tag.elements)]
+        plain, known, texts = self.plain, self._known, self.texts(tag.elements)
         real: list[Residue] = []
         blocks: list[Block] = []
         n_term, c_term = tag.n_term, tag.c_term
@@ -121,8 +120,22 @@ class Reconstructor:
 
     def show(self, elements: Iterable[Element]) -> str:
         """Elements as an alignment writes them."""
+        return "".join(self.texts(elements))
+
+    def texts(self, elements: Iterable[Element]) -> list[str]:
+        """The same for each one."""
         shown = self._shown
-        return "".join([shown.get(text, text) for text in map(str, elements)])
+        return [shown.get(element.text, element.text) for element in elements]
+
+    def masses_da(self, elements: Iterable[Element]) -> list[float]:
+        """With the fixed modifications; of a choice, its first alternative's."""
+        plain = self.plain
+        return [
+            sum([residue.mass_da for residue in self.as_called([each], "")])
+            if isinstance(each, Choice)
+            else (each if each.modifications else plain[each.letter]).mass_da
+            for each in elements
+        ]
 
     def _matches(self, called: Sequence[Element], database: str) -> _Reading:
         """A run of matches is one block, in the database's own I and L, between its oddities."""

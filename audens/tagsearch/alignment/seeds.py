@@ -8,31 +8,41 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import as_int64, inline_kernel, inner_kernel, leaf_kernel
+from audens.compiling import as_int64, hot_kernel, leaf_kernel
 from audens.tagsearch.alignment.elements import SIMILAR, Batch
 from audens.tagsearch.alignment.error_model import Record
 from audens.tagsearch.alignment.profiles import NODES
 from audens.tagsearch.index.byte_vectors import (
-    LANES,
     add,
     at_least,
     lane,
     load,
     lowest_bit,
     maximum,
+    prefetch,
     splat,
     where_equal,
 )
 from audens.tagsearch.index.letters import CLASSES, MASS_BYTE, WORD_LENGTH
-from audens.tagsearch.index.postings import BLOCK_BYTES, FLANK, ROWS, SEED_LENGTH, Bytes, Positions
+from audens.tagsearch.index.postings import (
+    BLOCK_BYTES,
+    FLANK,
+    LANES,
+    ROWS,
+    SEED_LENGTH,
+    Bytes,
+    Positions,
+)
 
 MAX_WORDS = 4096
 MAX_SURVIVORS = 1 << 15
 SCORE_LEVELS = 256
+_WORDS_OF = CLASSES ** np.arange(2 * WORD_LENGTH)  # each length
 
 # The filter counts in bits. Each flank residue costs the mismatch and may win one gain back.
 _MISMATCH, _LADDER_GAIN, _SITE_GAIN = 2, 6, 5
 _LADDERS = 3
+_BLOCKS_AHEAD, _CACHE_LINE = 4, 64
 # The columns of a row of the plan.
 _LETTERS, _GAINS, _LADDER, _LADDER_GAINS = 0, SIMILAR, 2 * SIMILAR, 2 * SIMILAR + _LADDERS
 
@@ -69,6 +79,8 @@ SEEDS = np.dtype(
         ("word_count", "i8"),
         ("words", "i8", (MAX_WORDS, 2)),
         ("stack", "i8", (MAX_WORDS, 3)),
+        ("neighbour_count", "i8"),
+        ("neighbours", "i8", len(_VARIANTS)),
         ("node_postings", "i8", NODES),
         # What the flank rows of this node's postings are compared with.
         ("rows", "i8", 2),
@@ -84,7 +96,7 @@ SEEDS = np.dtype(
 )
 
 
-@inner_kernel
+@leaf_kernel
 def spell_words(
     elements: NDArray[Any],
     spellings: NDArray[Any],
@@ -105,14 +117,14 @@ def spell_words(
             depth -= 1
             word, size, at = seeds.stack[depth, 0], seeds.stack[depth, 1], seeds.stack[depth, 2]
             if size >= wanted or at >= profile.count:
-                _add_word(seeds, word // CLASSES ** max(size - wanted, 0), min(size, wanted))
+                _add_word(seeds, word // _WORDS_OF[max(size - wanted, 0)], min(size, wanted))
                 continue
             first, stop = elements[profile.element[at]].spellings
             if max(depth, seeds.word_count) + stop - first >= MAX_WORDS:
                 break
             for number in range(first, stop):
                 spelling = spellings[number]
-                seeds.stack[depth, 0] = word * CLASSES**spelling.length + spelling.word
+                seeds.stack[depth, 0] = word * _WORDS_OF[spelling.length] + spelling.word
                 seeds.stack[depth, 1] = size + spelling.length
                 seeds.stack[depth, 2] = at + 1 if spelling.complete else profile.count
                 depth += 1
@@ -133,11 +145,11 @@ def _add_word(seeds: Record, word: int, size: int) -> None:
 @leaf_kernel
 def postings_of(word_starts: Positions, word: int, size: int) -> tuple[int, int]:
     """The range of postings of all words that begin with this one."""
-    width = CLASSES ** (WORD_LENGTH - size)
+    width = _WORDS_OF[WORD_LENGTH - size]
     return as_int64(word_starts[word * width]), as_int64(word_starts[(word + 1) * width])
 
 
-@inner_kernel
+@leaf_kernel
 def price_nodes(
     database: Database, batch: Batch, profile: Record, length: int, seeds: Record
 ) -> None:
@@ -149,7 +161,18 @@ def price_nodes(
             word, size = seeds.words[number, 0], seeds.words[number, 1]
             first, stop = postings_of(database.word_starts, word, size)
             total += stop - first
+            if size == WORD_LENGTH:
+                _fetch_flanks(database, first, stop)
         seeds.node_postings[node] = total
+
+
+@hot_kernel
+def _fetch_flanks(database: Database, first: int, stop: int) -> None:
+    """Ask memory for the first blocks of a range of postings, well before they are filtered."""
+    start = first // LANES * BLOCK_BYTES
+    blocks = min((stop + LANES - 1) // LANES - first // LANES, _BLOCKS_AHEAD)
+    for offset in range(start, start + blocks * BLOCK_BYTES, _CACHE_LINE):
+        prefetch(database.flanks, offset)
 
 
 @leaf_kernel
@@ -163,7 +186,7 @@ def cheapest_node(profile: Record, seeds: Record) -> int:
     return best
 
 
-@inner_kernel
+@leaf_kernel
 def collect_seeds(
     model: Record,
     database: Database,
@@ -192,22 +215,24 @@ def collect_seeds(
         seen += price
         # The filter scores a word's fourth letter itself.
         bits = math.log2(residues / price) - 4 * (length - SEED_LENGTH)
+        if neighbours:
+            _list_neighbours(database, profile, node, seeds)
         _plan_rows(model, pair[backwards], pair[1 - backwards], node, seeds)
         spell_words(batch.elements, batch.spellings, profile, node, length, seeds)
         for number in range(seeds.word_count):
             word, size = seeds.words[number, 0], seeds.words[number, 1]
-            width = CLASSES ** max(SEED_LENGTH - size, 0)
+            width = _WORDS_OF[max(SEED_LENGTH - size, 0)]
             for whole in range(word * width, (word + 1) * width):
                 _filter(database, whole, max(size, SEED_LENGTH), bits, node, backwards, seeds)
-        if neighbours:
-            _filter_neighbours(database, profile, node, bits, backwards, seeds)
+        for number in range(seeds.neighbour_count if neighbours else 0):
+            word = seeds.neighbours[number]
+            _filter(database, word, WORD_LENGTH, bits - _VARIANT_BITS, node, backwards, seeds)
 
 
 @leaf_kernel
-def _filter_neighbours(
-    database: Database, profile: Record, node: int, bits: float, backwards: int, seeds: Record
-) -> None:
-    """Seed with the next four residues as they are after a swap or a likely inner substitution."""
+def _list_neighbours(database: Database, profile: Record, node: int, seeds: Record) -> None:
+    """The next four residues as they are after a swap or a likely inner substitution."""
+    seeds.neighbour_count = 0
     if node + WORD_LENGTH > profile.count:
         return
     if profile.offset[node + WORD_LENGTH] - profile.offset[node] != WORD_LENGTH:
@@ -216,8 +241,10 @@ def _filter_neighbours(
     for variant in range(1, len(_VARIANTS)):
         word = _neighbour(profile, node, variant)
         if word != own:
-            length = as_int64(WORD_LENGTH)
-            _filter(database, word, length, bits - _VARIANT_BITS, node, backwards, seeds)
+            seeds.neighbours[seeds.neighbour_count] = word
+            seeds.neighbour_count += 1
+            first, stop = postings_of(database.word_starts, word, WORD_LENGTH)
+            _fetch_flanks(database, first, stop)
 
 
 @leaf_kernel
@@ -266,7 +293,7 @@ def _plan_flank(
     return FLANK
 
 
-@inline_kernel
+@hot_kernel
 def _flank_scores(
     flanks: Bytes, block: int, first_row: int, rows: int, mass: Any, seeds: Record
 ) -> Any:
@@ -293,10 +320,13 @@ def _filter(
     """Keep the postings of a word whose flanks and `bits` together reach the threshold."""
     first, stop = postings_of(database.word_starts, word, size)
     flanks, seed_score, seed_da = database.flanks, round(2 * bits), 0
-    rest = word // CLASSES ** (size - SEED_LENGTH)
+    rest = word // _WORDS_OF[size - SEED_LENGTH]
     for _ in range(SEED_LENGTH):
         seed_da, rest = seed_da + MASS_BYTE[rest % CLASSES], rest // CLASSES
+    _fetch_flanks(database, first, stop)
     for block in range(first // LANES, (stop + LANES - 1) // LANES):
+        ahead = (block + _BLOCKS_AHEAD) * LANES
+        _fetch_flanks(database, ahead, min(stop, ahead + 1))
         scores = add(
             _flank_scores(flanks, block, 0, seeds.rows[0], splat(0), seeds),
             _flank_scores(flanks, block, FLANK, seeds.rows[1], splat(seed_da), seeds),

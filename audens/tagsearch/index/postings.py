@@ -17,9 +17,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.compiling import inline_kernel, kernel
-from audens.tagsearch.index.byte_vectors import LANES
 from audens.tagsearch.index.letters import CLASS_OF, CLASSES, MASS_BYTE, SEPARATOR, WORD_LENGTH
 
+LANES = 32
 SEED_LENGTH = 3
 FLANK = 6
 ROWS = 2 * FLANK

@@ -48,6 +48,7 @@ def observed_rows(example: Example, is_complete: bool = True) -> Rows:
         classes=np.array([residue_class(residue) for residue in peptide.residues]),
         charges=np.array([example.charge]),
         priors=np.zeros(1),
+        excused_mz=np.zeros(1),
     )
     if not is_complete:
         # Such a peak list says nothing of the instrument; a value that never occurs marks it.
