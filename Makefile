@@ -7,6 +7,9 @@ BIN := .venv/bin
 demo: .venv/product
 	$(BIN)/audens demo $(ARGS)
 
+# Kernels check no index unless they are asked to.
+test kernels: export NUMBA_BOUNDSCHECK = 1
+
 test: kernels
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 

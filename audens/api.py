@@ -27,8 +27,8 @@ from audens.formats.readers import read_proteins as read_proteins
 from audens.formats.readers import read_spectra as read_spectra
 from audens.formats.translation import STANDARD_CODE, Bases, bases_of
 from audens.pipeline import assembling, exporting
-from audens.pipeline.databases import IndexSource
 from audens.pipeline.disputes import weigh_alone
+from audens.pipeline.index_source import IndexSource
 from audens.pipeline.job import Observer
 from audens.pipeline.requests import Chemistry, SearchRequest, SequencingRequest
 from audens.pipeline.run_loading import spectrum_count

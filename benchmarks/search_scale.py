@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from audens.formats.readers import read_proteins, read_tags
-from audens.pipeline.databases import IndexSource
+from audens.pipeline.index_source import IndexSource
 from audens.tagsearch.records import Query
 from audens.tagsearch.search import search_tags
 from audens.tagsearch.settings import SearchSettings

@@ -15,7 +15,7 @@ from flask.json.provider import DefaultJSONProvider
 from werkzeug.routing import IntegerConverter
 
 from audens.errors import AudensError
-from audens.store.analyses import digest
+from audens.hashing import digest
 from webui.errors import install_error_pages
 from webui.guards import MAX_FORM_BYTES, install_guards
 from webui.presentation import install_template_helpers

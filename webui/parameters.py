@@ -13,7 +13,7 @@ from audens.errors import AudensError
 from audens.store.browse.filtering import BOUNDED, SHIFT, SUBSETS, Filters
 from audens.store.browse.paging import Paging
 from audens.store.browse.selection import CHOOSABLE, Selection, select_analyses
-from audens.store.connection import storable
+from audens.store.texts import storable
 from webui.site import store
 
 MAX_TEXT_CHARACTERS = 500

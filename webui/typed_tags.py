@@ -16,9 +16,9 @@ from audens.pipeline.databases import keep_uploaded_fasta
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Chemistry, SearchRequest
 from audens.pipeline.searching import search_typed_tags
-from audens.store.connection import storable
 from audens.store.databases import get_database
 from audens.store.models import Analysis
+from audens.store.texts import storable
 from audens.tagsearch.settings import MODES
 from webui.parameters import Values
 from webui.site import site, store

@@ -9,11 +9,12 @@ import click
 
 from audens.cli import options as given
 from audens.cli.options import PATH, Options, out_option
-from audens.pipeline.requests import Workflow
+from audens.pipeline.requests import Chemistry, SearchRequest, Workflow
 
 if TYPE_CHECKING:
     from audens.pipeline.exporting import Selection
     from audens.pipeline.job import Job
+    from audens.pipeline.workers import Workers
     from audens.store.models import Analysis
 
 
@@ -111,10 +112,6 @@ def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **op
 
     A TAG is a peptide that may hold mass gaps and choices: '[227.2]PQVSTPT(I|L)VEVSR'.
     """
-    from audens.chemistry.tags import parse_listed_tag
-    from audens.cli.progress import running
-    from audens.pipeline.searching import search_typed_tags
-
     if sum(map(bool, (typed, tags_file, run))) != 1:
         raise click.UsageError("give either tags, --tags FILE or --run RUN")
     if not run and (options["variants_out"] or options["modifications_out"]):
@@ -122,26 +119,50 @@ def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **op
     if options["top"] is not None:
         options["top_hits"] = options["top"]
     request, chemistry = given.search_request(options), given.chemistry(options)
-    with running("Search") as job:
-        if run:
-            from audens.pipeline.workflow import run_workflow  # typed tags start without it
-            from audens.store.runs import find_run
+    if run:
+        job, found = _search_run(run, request, chemistry)
+    else:
+        from audens.pipeline.head_start import head_start
 
-            run_id = find_run(job.store, run).id
-            workflow = Workflow(run_id=run_id, chemistry=chemistry, search=request)
-            found = run_workflow(job, workflow).search
-        elif tags_file:
+        with head_start(given.chosen_workers(), request.fasta, tags_file) as workers:
+            job, found = _search_tags(workers, typed, tags_file, request, chemistry)
+    _present_search(job, found, options["out"], options)
+
+
+def _search_run(
+    run: str, request: SearchRequest, chemistry: Chemistry
+) -> tuple[Job, Analysis | None]:
+    from audens.cli.progress import running
+    from audens.pipeline.workflow import run_workflow
+    from audens.store.runs import find_run
+
+    with running("Search") as job:
+        workflow = Workflow(run_id=find_run(job.store, run).id, chemistry=chemistry, search=request)
+        return job, run_workflow(job, workflow).search
+
+
+def _search_tags(
+    workers: Workers,
+    typed: tuple[str, ...],
+    tags_file: Path | None,
+    request: SearchRequest,
+    chemistry: Chemistry,
+) -> tuple[Job, Analysis | None]:
+    from audens.chemistry.tags import parse_listed_tag
+    from audens.cli.progress import running
+    from audens.pipeline.searching import search_typed_tags
+
+    with running("Search", workers) as job:
+        if tags_file:
             from audens.formats.readers import read_tags
 
             tags = list(read_tags(tags_file))
-            found = search_typed_tags(job, tags, request, chemistry, tags_file.name)
-        else:
-            tags = [
-                (text, parse_listed_tag(text, f"tag {typed.index(text) + 1}"))
-                for text in dict.fromkeys(typed)
-            ]
-            found = search_typed_tags(job, tags, request, chemistry)
-    _present_search(job, found, options["out"], options)
+            return job, search_typed_tags(job, tags, request, chemistry, tags_file.name)
+        tags = [
+            (text, parse_listed_tag(text, f"tag {typed.index(text) + 1}"))
+            for text in dict.fromkeys(typed)
+        ]
+        return job, search_typed_tags(job, tags, request, chemistry)
 
 
 @click.command("import")

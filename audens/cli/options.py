@@ -5,12 +5,15 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from audens.chemistry.enzymes import ENZYMES
 from audens.pipeline.requests import Chemistry, SearchRequest, SequencingRequest
+
+if TYPE_CHECKING:
+    from audens.pipeline.workers import Workers
 
 Decorator = Callable[[Any], Any]
 Options = dict[str, Any]
@@ -25,6 +28,13 @@ def _remember(context: click.Context, parameter: click.Parameter, value: object)
 def remembered(name: str) -> Any:
     """The value of `--db`, `--threads` or `--scheduler`, before or after the command's name."""
     return click.get_current_context().meta.get(f"audens.{name}")
+
+
+def chosen_workers() -> Workers:
+    """The workers that `--threads` and `--scheduler` name."""
+    from audens.pipeline.workers import Workers
+
+    return Workers(remembered("threads"), remembered("scheduler"))
 
 
 def _global_option(*names: str, **details: Any) -> Decorator:

@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 
 import click
 
-from audens.cli.options import remembered
+from audens.cli.options import chosen_workers, remembered
 from audens.pipeline.job import Job, Observer
 from audens.pipeline.workers import Workers
 from audens.store.connection import Store
@@ -68,21 +68,16 @@ def open_store() -> Store:
     return click.get_current_context().with_resource(closing(Store(remembered("db"))))
 
 
-def chosen_workers() -> Workers:
-    """The workers that `--threads` and `--scheduler` name."""
-    return Workers(remembered("threads"), remembered("scheduler"))
-
-
 def showing_progress() -> closing[_Log]:
     """An observer that suits standard error."""
     return closing(_Bar() if sys.stderr.isatty() else _Log())
 
 
 @contextmanager
-def running(description: str) -> Iterator[Job]:
+def running(description: str, workers: Workers | None = None) -> Iterator[Job]:
     """A job on the chosen store and workers that shows its progress."""
     with (
         showing_progress() as observer,
-        Job(open_store(), description, observer, chosen_workers()) as job,
+        Job(open_store(), description, observer, workers or chosen_workers()) as job,
     ):
         yield job

@@ -54,7 +54,8 @@ def serve(**options: Any) -> None:
 @threads_option
 def demo(port: int, no_browser: bool, no_serve: bool) -> None:
     """Sequence, search and cross-check bundled spectra, and watch it in the browser."""
-    from audens.cli.progress import chosen_workers, open_store, showing_progress
+    from audens.cli.options import chosen_workers
+    from audens.cli.progress import open_store, showing_progress
     from audens.pipeline.demo import load_demo
     from audens.pipeline.job import Cancelled
 

@@ -5,17 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from types import CodeType
 from typing import Any
 
 import numba
 from numba.core import types
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.compiler_machinery import register_pass
 from numba.core.targetconfig import ConfigStack
 from numba.core.typed_passes import NativeLowering
 
 from audens.compiling import tally
+from audens.compiling.borrowing import BorrowingLower
 from audens.compiling.cache import KernelCache
-from audens.compiling.indexing import LoweringWithoutWraparound
+from audens.compiling.indexing import ItemLower
 from audens.compiling.kernels import Kernel
 
 # For `with` blocks, unrolled tuples, `literally` and array expressions, which no kernel has.
@@ -29,13 +32,26 @@ _UNUSED_PASSES = (
 _signatures: dict[tuple[Any, ...], Any] = {}
 
 
+class _Lower(BorrowingLower, ItemLower):
+    """Writes the LLVM code."""
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Lowering(NativeLowering):
+    _name = "audens_lowering"
+    lowering_class = _Lower
+
+
 class _Compiler(CompilerBase):
     def define_pipelines(self) -> list[Any]:
         pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        constants = self.state.func_id.code.co_consts
+        has_closure = any(isinstance(each, CodeType) for each in constants)
+        unused = _UNUSED_PASSES if has_closure else (*_UNUSED_PASSES, "inline_closure_likes")
         pipeline.passes = [
-            (LoweringWithoutWraparound if step is NativeLowering else step, description)
+            (_Lowering if step is NativeLowering else step, description)
             for step, description in pipeline.passes
-            if step.name() not in _UNUSED_PASSES
+            if step.name() not in unused
         ]
         pipeline.finalize()
         return [pipeline]

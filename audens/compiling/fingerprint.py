@@ -24,7 +24,7 @@ _LIBRARIES = frozenset({"builtins", "llvmlite", "math", "numba", "numpy"})
 def fingerprint(function: Any) -> str:
     """Changes with the code of a function, and of everything that it can reach by name."""
     digest = hashlib.sha256()
-    for name in ("compiler.py", "indexing.py", "machine_code.py"):
+    for name in ("borrowing.py", "compiler.py", "indexing.py", "machine_code.py"):
         digest.update(Path(__file__).with_name(name).read_bytes())
     for word in _describe(function, set()):
         digest.update(word.encode() + b"\0")

@@ -13,7 +13,7 @@ from audens.compiling import tally
 
 
 def main() -> None:
-    gc.set_threshold(100_000, 20, 100)  # the compiler makes millions of small objects
+    gc.set_threshold(300_000, 1000)  # of the compiler's millions of objects, few die once old
     with tally.listening(lambda state, name: print(state, name, flush=True)):
         for line in sys.stdin:
             pkgutil.resolve_name(line.strip())()

@@ -27,11 +27,12 @@ _saved_from: dict[Any, bytes] = {}  # by library
 
 
 class _Library(JITCodeLibrary):
-    """Finalising it only links its callees. The rest waits until an address is asked for."""
+    """Finalising it does nothing yet. Linking and the rest wait until an address is asked for."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.large_callees: list[bytes] = []  # as saved
+        self._unlinked: dict[Any, None] = {}  # its callees and theirs, each once
         self._is_waiting = False
 
     def add_linking_library(self, library: Any) -> None:
@@ -39,8 +40,22 @@ class _Library(JITCodeLibrary):
         if len(saved) > _TOO_LARGE_TO_INLINE:
             self.large_callees.append(saved)
         else:
+            library._ensure_finalized()
             self.large_callees += getattr(library, "large_callees", ())
-            super().add_linking_library(library)
+            self._unlinked |= {library: None} | getattr(library, "_unlinked", {})
+
+    def _link(self, module: Any) -> Any:
+        # Callers come first, as a function that nothing calls yet would be dropped.
+        for library in self._callers_first():
+            module.link_in(JITCodeLibrary._get_module_for_linking(library), preserve=True)
+        return module
+
+    def _callers_first(self) -> list[Any]:
+        return sorted(self._unlinked, key=lambda each: -len(getattr(each, "_unlinked", ())))
+
+    def _get_module_for_linking(self) -> Any:
+        """For other programs' functions, which may share one of numba's own with a kernel."""
+        return self._link(super()._get_module_for_linking().clone())
 
     def _verify_declare_only_symbols(self) -> None:
         if not self.large_callees:
@@ -65,7 +80,8 @@ class _Library(JITCodeLibrary):
             if not any(function.name == name for function in self.get_defined_functions()):
                 self._define_environments()
                 return 0
-            self._is_waiting = False
+            self._link(self._final_module)
+            self._is_waiting, self._unlinked = False, {}
             super()._optimize_final_module()
             super()._finalize_final_module()
         return int(super().get_pointer_to_function(name))

@@ -85,3 +85,11 @@ def sequence_to_columns(
         for part, found in answer_parts(usable, replace(settings, instrument=instrument)):
             parts.append(found.columns(positions[part]))
     return parts
+
+
+def sequence_placed(
+    settings: SequencingSettings, batch: tuple[int, list[Spectrum]]
+) -> list[CallColumns]:
+    """`sequence_to_columns` as workers call it, with a batch's first position and its spectra."""
+    first_position, spectra = batch
+    return sequence_to_columns(spectra, first_position, settings)

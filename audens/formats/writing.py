@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import math
 import re
+import string
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TextIO
+from itertools import islice
+from operator import itemgetter
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -15,6 +18,9 @@ from audens.formats.tables import guarded
 from audens.spectra.spectrum import Spectrum
 
 _FASTA_WIDTH = 60
+_ROWS_AT_A_TIME = 500
+_FIRST_CHARACTER = itemgetter(slice(1))
+_SAFE_STARTS = string.ascii_letters + string.digits + "(["  # no formula begins with one
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.I)
 _BREAKS = re.compile(r"[\t\r\n]")
 
@@ -48,16 +54,32 @@ def table_lines(
 ) -> Iterator[str]:
     """The lines of a TSV or CSV table; without `columns`, of its continuation."""
 
-    def line(values: Iterable[object]) -> str:
-        cells = list(map(cell, values))
+    def line(cells: Sequence[str]) -> str:
         text = delimiter.join(cells)
         if delimiter != "\t" or '"' in text:
             text = delimiter.join([_quoted(each, delimiter) for each in cells])
         return text + "\n"
 
     if columns is not None:
-        yield line(columns)
-    yield from map(line, rows)
+        yield line(list(map(cell, columns)))
+    remaining = map(tuple, rows)
+    while some := list(islice(remaining, _ROWS_AT_A_TIME)):
+        by_column = map(_cells, zip(*some, strict=True))
+        yield from map(line, zip(*by_column, strict=True))
+
+
+def _cells(column: tuple[Any, ...]) -> Iterable[str]:
+    """`cell` for each value, far faster where they are all of one plain kind."""
+    kinds = set(map(type, column))
+    if kinds == {int}:
+        return map(str, column)
+    if kinds == {float} and not math.isnan(sum(column)):
+        return map("{:.10g}".format, column)
+    if kinds == {str} and "".join(column).isprintable():
+        starts = "".join(map(_FIRST_CHARACTER, column))
+        if not starts.strip(_SAFE_STARTS):
+            return column
+    return map(cell, column)
 
 
 def _quoted(text: str, delimiter: str) -> str:

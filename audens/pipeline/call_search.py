@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from audens.denovo.engines import resolve_settings
 from audens.denovo.settings import SequencingSettings
 from audens.pipeline import verifying
-from audens.pipeline.databases import IndexSource
+from audens.pipeline.index_source import IndexSource
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Chemistry, SearchRequest
 from audens.pipeline.run_loading import run_instrument, run_sample
@@ -27,7 +27,7 @@ from audens.pipeline.searching import (
     search_settings,
     spans_from,
 )
-from audens.pipeline.verifying import VerificationTask
+from audens.pipeline.verifying import CalledBatch, VerificationTask
 from audens.spectra.call_texts import CallTexts
 from audens.spectra.instrument import Instrument
 from audens.store import first_pass as kept
@@ -35,14 +35,13 @@ from audens.store.analyses import choose_analysis, saving_batch
 from audens.store.browse.overview import refresh_overview
 from audens.store.call_texts import load_call_texts
 from audens.store.models import Analysis, Kind
-from audens.store.spectra import Positions, load_spectra
+from audens.store.spectra import Positions, load_packed_spectra, load_spectra
 from audens.tagsearch.settings import SearchSettings
-from audens.verification.first_pass import CALLS_SEARCHED, FirstPass, loci_of
+from audens.verification.first_pass import CALLS_SEARCHED, FirstPass
 from audens.verification.learning import Sighting, learn_profile
 from audens.verification.loci import LOCUS
 from audens.verification.profile import RunProfile
 from audens.verification.resequencing import with_common_modifications
-from audens.verification.second_pass import Called
 
 _SURVEY_BATCH = 100
 
@@ -154,7 +153,7 @@ class _RunSearch:
         sample = first_pass.surveyed.tolist()
         job.progress("Learning from the run", 0, len(sample))
         parts = (sample[at : at + _SURVEY_BATCH] for at in range(0, len(sample), _SURVEY_BATCH))
-        called = [list(self._called(part, first_pass).values()) for part in parts]
+        called = [list(self._called(part, first_pass).unpacked().values()) for part in parts]
         if self.engine and not self.calls_are_engines:  # once, not in every round
             called = list(job.workers.map(partial(verifying.call_again, self.engine), called))
 
@@ -172,22 +171,17 @@ class _RunSearch:
             job.note(f"Common in this run, and now looked for: {', '.join(added)}.")
         return task.under(profile)
 
-    def _called(self, positions: Positions, first_pass: FirstPass) -> dict[int, Called]:
+    def _called(self, positions: Positions, first_pass: FirstPass) -> CalledBatch:
         store = self.job.store
         calls = load_call_texts(store, self.sequencing_id, positions, CALLS_SEARCHED)
-        spectra = load_spectra(store, self.run_id, positions)
         starts = sorted({position // BATCH * BATCH for position in calls})
-        loci = {start: _as_loci(kept.load_batch(store, self.search.id, start)) for start in starts}
-        sure = first_pass.sure_among(list(calls))
-        return {
-            position: Called(
-                spectrum=spectra[position],
-                calls=own,
-                loci=loci_of(loci[position // BATCH * BATCH], position).copy(),
-                was_sure=position in sure,
-            )
-            for position, own in calls.items()
-        }
+        loci = _as_loci(b"".join(kept.load_batch(store, self.search.id, start) for start in starts))
+        return CalledBatch(
+            calls=calls,
+            spectra=load_packed_spectra(store, self.run_id, positions),
+            loci=loci[np.isin(loci["query"], list(calls))],
+            sure=first_pass.sure_among(list(calls)),
+        )
 
 
 def _as_loci(content: bytes) -> NDArray[Any]:

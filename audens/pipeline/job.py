@@ -17,14 +17,16 @@ from audens.pipeline.processes import WorkerProcess, thread_shares
 from audens.pipeline.requests import Workflow
 from audens.pipeline.workers import Workers, all_cores
 from audens.store import analyses
-from audens.store.connection import Store, StoreError, storable
+from audens.store.connection import Store, StoreError
 from audens.store.job_plans import clear_plan, save_plan
 from audens.store.jobs import create_job, update_job
 from audens.store.liveness import holding
 from audens.store.models import Analysis, State
+from audens.store.texts import storable
 
 _REPORT_EVERY_S = 0.4
 _WORTH_PROCESSES = 3000  # spectra or tags; a process takes a second or two to start
+_WORTH_MORE_PROCESSES = 1000  # where the job was given some
 
 
 class Cancelled(AudensError):
@@ -70,6 +72,8 @@ class Job:
         if self.id is not None:
             self._come_alive(self.id)
         self._compiling.enter_context(self.kernels.listening())
+        for process in self.workers.processes:
+            process.report_to(self.kernels.hear)
         return self
 
     def _come_alive(self, job_id: int) -> None:
@@ -91,16 +95,18 @@ class Job:
         `warm_ups` load their kernels while the job still reads its input.
         """
         threads = self.workers.threads or all_cores()
-        has_choice = threads > 1 and not (self.workers.scheduler or self.workers.processes)
-        if has_choice and items >= _WORTH_PROCESSES and can_keep_kernels():
-            processes = []
-            for share in thread_shares(threads):
-                processes.append(WorkerProcess(share, self.kernels.hear))
-                self._resources.callback(processes[-1].close)
-                for warm_up in warm_ups:
-                    processes[-1].submit(warm_up)
-            self._resources.callback(setattr, self, "workers", self.workers)
-            self.workers = replace(self.workers, processes=tuple(processes))
+        running = self.workers.processes
+        is_worth = items >= (_WORTH_MORE_PROCESSES if running else _WORTH_PROCESSES)
+        if threads == 1 or self.workers.scheduler or not (is_worth and can_keep_kernels()):
+            return
+        self._resources.callback(setattr, self, "workers", self.workers)
+        for share in thread_shares(threads)[len(running) :]:
+            process = WorkerProcess(share)
+            self._resources.callback(process.close)
+            process.report_to(self.kernels.hear)
+            for warm_up in warm_ups:
+                process.submit(warm_up)
+            self.workers = replace(self.workers, processes=(*self.workers.processes, process))
 
     def plan_ahead(self, rest: Workflow) -> None:
         """Keep what is left to do, so that the browser can resume it."""

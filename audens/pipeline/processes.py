@@ -25,6 +25,8 @@ from audens.errors import AudensError
 
 _PROCESSES_WITH_ONE_THREAD = 8
 _MOST_THREADS = 3  # about as many as the Python between kernels lets one process keep busy
+# Or glibc gives each spectrum's arrays back to the system, which clears them again for the next.
+_KEEPING_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(64 << 20)}
 
 
 def thread_shares(threads: int) -> list[int]:
@@ -34,18 +36,19 @@ def thread_shares(threads: int) -> list[int]:
 
 
 class WorkerProcess:
-    """One subprocess that computes up to `threads` calls at a time.
+    """One subprocess that computes up to `threads` calls at a time."""
 
-    `on_compiling` hears what `audens.compiling.tally` tells there.
-    """
-
-    def __init__(self, threads: int, on_compiling: Callable[[str, str], None]) -> None:
-        self.threads, self._on_compiling = threads, on_compiling
+    def __init__(self, threads: int) -> None:
+        self.threads = threads
+        self._unheard: list[tuple[str, str]] = []
+        self._listener: Callable[[str, str], None] = self._keep_unheard
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(threads)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=_KEEPING_MEMORY
+            | os.environ
+            | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
         )
         self._numbers = itertools.count()
         self._waiting: dict[int, Future[Any]] = {}
@@ -59,6 +62,13 @@ class WorkerProcess:
     @property
     def load(self) -> float:
         return len(self._waiting) / self.threads
+
+    def report_to(self, listener: Callable[[str, str], None]) -> None:
+        """It hears all that `audens.compiling.tally` tells there, and has told."""
+        with self._lock:
+            self._listener = listener
+            while self._unheard:
+                listener(*self._unheard.pop(0))
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         future: Future[Any] = Future()
@@ -80,6 +90,9 @@ class WorkerProcess:
                 assert stream
                 stream.close()
 
+    def _keep_unheard(self, state: str, name: str) -> None:
+        self._unheard.append((state, name))
+
     def _send(self, message: bytes) -> None:
         assert self._process.stdin
         with suppress(OSError):  # the receiver reports the end
@@ -93,7 +106,8 @@ class WorkerProcess:
                 while True:
                     number, result, error = pickle.load(self._process.stdout)
                     if number is None:
-                        self._on_compiling(*result)
+                        with self._lock:
+                            self._listener(*result)
                     elif error:
                         self._waiting.pop(number).set_exception(error)
                     else:
@@ -138,7 +152,7 @@ def _serve(requests: IO[bytes], answers: IO[bytes], threads: int) -> None:
     def tell(*told: str) -> None:
         send(pickle.dumps((None, told, None)))
 
-    gc.set_threshold(50_000, 20, 100)  # a batch makes many small objects, and hardly a cycle
+    gc.set_threshold(500_000, 20, 100)  # a batch makes many small objects, and hardly a cycle
     with tally.listening(tell), suppress(EOFError, pickle.UnpicklingError):
         while True:
             pool.submit(work, *pickle.load(requests))

@@ -16,11 +16,12 @@ from audens.denovo.instrument_groups import Sample, detect_instruments
 from audens.errors import FileError
 from audens.formats.readers import read_spectra
 from audens.formats.source import unpacked_name
+from audens.hashing import digest
 from audens.pipeline.job import Job
 from audens.spectra.instrument import Instrument
 from audens.spectra.quality import measure_quality
 from audens.spectra.spectrum import Spectrum
-from audens.store.analyses import choose_analysis, digest, finish, finished_analyses, saving_batch
+from audens.store.analyses import choose_analysis, finish, finished_analyses, saving_batch
 from audens.store.browse.overview import refresh_overview
 from audens.store.connection import Store
 from audens.store.models import Analysis, Kind, Run, RunFile

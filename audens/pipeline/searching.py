@@ -9,14 +9,18 @@ from audens.chemistry.enzymes import find_enzyme
 from audens.chemistry.tags import Tag, reading_notes
 from audens.chemistry.tolerance import Tolerance
 from audens.errors import AudensError
-from audens.pipeline.databases import IndexSource, prepare_index, register
+from audens.hashing import digest
+from audens.pipeline.databases import prepare_index, register
+from audens.pipeline.index_source import IndexSource
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Chemistry, SearchRequest
 from audens.pipeline.search_finishing import finish_tag_search
+from audens.pipeline.tag_batches import search_batch, search_queries
 from audens.pipeline.workers import Workers
-from audens.store.analyses import digest, saving_batch
+from audens.store.analyses import saving_batch
+from audens.store.answer_rows import AnswerRows
 from audens.store.databases import keep_proteins
-from audens.store.hits import Answer, AnswerRows, answer_rows, save_answers
+from audens.store.hits import save_answers
 from audens.store.models import Analysis, Json, Kind
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.records import Hit, Query
@@ -49,32 +53,6 @@ def search_settings(
 def tag_settings(request: SearchRequest, chemistry: Chemistry, count: int) -> SearchSettings:
     """The settings for so many typed tags."""
     return search_settings(request, chemistry, thorough=count <= _FEW_TAGS)
-
-
-def search_queries(
-    source: IndexSource, settings: SearchSettings, queries: Sequence[Query]
-) -> list[list[Hit]]:
-    from audens.tagsearch.search import search_tags  # and numba, which may be left to a worker
-
-    return search_tags(source.open(), queries, settings, decoys=1)
-
-
-def _search_tags(
-    source: IndexSource,
-    settings: SearchSettings,
-    search_id: int,
-    batch: tuple[int, Sequence[tuple[str, Tag]]],
-) -> AnswerRows:
-    from audens.tagsearch.search import skip_reason
-
-    first, tags = batch
-    queries = [Query((tag,)) for _, tag in tags]
-    found = search_queries(source, settings, queries)
-    answers = [
-        Answer(first + at, name, str(tag), None if hits else skip_reason(queries[at]), hits)
-        for at, ((name, tag), hits) in enumerate(zip(tags, found, strict=True))
-    ]
-    return answer_rows(search_id, answers)
 
 
 def search_in_memory(
@@ -112,7 +90,7 @@ def search_typed_tags(
         job.expect(search.total - search.done)
         index, spans = source.open(), spans_from(search.done, search.total)
         batches = ((span.start, tags[span.start : span.stop]) for span in spans)
-        rows = job.workers.map(partial(_search_tags, source, settings, search.id), batches)
+        rows = job.workers.map(partial(search_batch, source, settings, search.id), batches)
         save_batches(job, search, index, zip(rows, spans, strict=True), "Searching")
         finish_tag_search(job.store, search, index)
     report_search(job, search)

@@ -12,7 +12,7 @@ from audens.chemistry.enzymes import find_enzyme
 from audens.chemistry.modifications import Modifications
 from audens.chemistry.tolerance import Tolerance
 from audens.denovo.chen.companions import with_companions
-from audens.denovo.engines import resolve_settings, sequence_to_columns
+from audens.denovo.engines import resolve_settings, sequence_placed
 from audens.denovo.instrument_groups import detect_instruments, samples_of
 from audens.denovo.replicate_batches import (
     Replicates,
@@ -141,13 +141,6 @@ def _batches(
     return in_batches(islice(spectra, analysis.done - first, None))
 
 
-def _sequence_batch(
-    settings: SequencingSettings, batch: tuple[int, list[Spectrum]]
-) -> list[CallColumns]:
-    first_position, spectra = batch
-    return sequence_to_columns(spectra, first_position, settings)
-
-
 def _second_pass(
     job: Job, run_id: int, analysis: Analysis, settings: SequencingSettings
 ) -> list[CallColumns]:
@@ -208,7 +201,7 @@ def sequence_run(
         batches = _batches(job, run_id, analysis, settings, request.paired_with)
         job.progress("Sequencing", analysis.done, analysis.total)
         placed = zip(count(analysis.done, BATCH), batches)
-        for parts in job.workers.map(partial(_sequence_batch, settings), placed):
+        for parts in job.workers.map(partial(sequence_placed, settings), placed):
             done = analysis.done + sum(len(part.positions) for part in parts)
             with saving_batch(job.store, analysis, done) as session:
                 for part in parts:

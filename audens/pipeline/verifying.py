@@ -6,19 +6,20 @@ import threading
 import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from audens.denovo.engines import sequence_spectra
 from audens.denovo.settings import SequencingSettings
-from audens.pipeline.databases import IndexSource
+from audens.pipeline.index_source import IndexSource
 from audens.spectra.calls import Call
-from audens.store.hits import Answer, AnswerRows, answer_rows
+from audens.store.answer_rows import Answer, AnswerRows, answer_rows
+from audens.store.packed_spectra import Packed, unpacked
 from audens.tagsearch.search import skip_reason
 from audens.tagsearch.settings import SearchSettings
-from audens.verification.first_pass import find_loci, query_of, tag_of
+from audens.verification.first_pass import find_loci, loci_of, query_of, tag_of
 from audens.verification.learning import Sighting
 from audens.verification.loci import LOCUS, ProteinPriors
 from audens.verification.profile import RunProfile
@@ -57,6 +58,26 @@ class VerificationTask:
             return _passes[self.key]
 
 
+class CalledBatch(NamedTuple):
+    """All that is stored of some spectra that have calls, by their positions."""
+
+    calls: Mapping[int, Sequence[Call]]
+    spectra: Mapping[int, Packed]
+    loci: NDArray[Any]
+    sure: set[int]
+
+    def unpacked(self) -> dict[int, Called]:
+        return {
+            position: Called(
+                spectrum=unpacked(self.spectra[position]),
+                calls=calls,
+                loci=loci_of(self.loci, position),
+                was_sure=position in self.sure,
+            )
+            for position, calls in self.calls.items()
+        }
+
+
 def locate_batch(
     source: IndexSource, batch: Mapping[SearchSettings, Mapping[int, Sequence[Call]]]
 ) -> NDArray[Any]:
@@ -80,8 +101,9 @@ def survey_batch(task: VerificationTask, batch: Sequence[Called]) -> list[list[S
     return task.second_pass().survey(observe(batch, task.engine, calls_are_engines=True))
 
 
-def verify_batch(task: VerificationTask, search_id: int, batch: Mapping[int, Called]) -> AnswerRows:
+def verify_batch(task: VerificationTask, search_id: int, stored: CalledBatch) -> AnswerRows:
     """The second pass."""
+    batch = stored.unpacked()
     verified = task.second_pass().verify(list(batch.values()), task.calls_are_engines)
     answers = []
     for (position, called), (hits, changes) in zip(batch.items(), verified, strict=True):

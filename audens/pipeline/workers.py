@@ -6,15 +6,14 @@ Batches have a fixed size and come back in order, so results do not depend on th
 from __future__ import annotations
 
 import os
+import pickle
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, TypeVar
-
-from threadpoolctl import threadpool_limits
 
 from audens.errors import AudensError
 from audens.pipeline.processes import WorkerProcess
@@ -28,6 +27,7 @@ Result = TypeVar("Result")
 def _use_one_blas_thread() -> None:
     """Batches already fill the cores, and threaded sums could round differently."""
     import numpy  # noqa: F401  (its BLAS must be loaded to be limited)
+    from threadpoolctl import threadpool_limits
 
     threadpool_limits(1, user_api="blas")
 
@@ -37,6 +37,19 @@ def _compute(version: str, function: Callable[[Batch], Result], batch: Batch) ->
         raise AudensError(f"a worker has Audens {__version__}, but this job needs {version}")
     _use_one_blas_thread()
     return function(batch)
+
+
+class _Shipped:
+    """A function with large arguments of its own, pickled once and read once by each process."""
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self._pickled = pickle.dumps(function, pickle.HIGHEST_PROTOCOL)
+
+    def __call__(self, batch: Any) -> Any:
+        return _unpickled(self._pickled)(batch)
+
+
+_unpickled = lru_cache(maxsize=1)(pickle.loads)
 
 
 def all_cores() -> int:
@@ -58,6 +71,8 @@ class Workers:
         self, function: Callable[[Batch], Result], batches: Iterable[Batch]
     ) -> Iterator[Result]:
         """Results in order, with only a few batches in memory at a time."""
+        if self.processes:
+            function = _Shipped(function)
         with self._submitting() as (submit, width):
             pending: deque[Any] = deque()
             for batch in batches:

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import inner_kernel
+from audens.compiling import hot_kernel, inner_kernel
+
+_RUN = 32
 
 
 @inner_kernel
@@ -24,19 +26,35 @@ def take_rows(table: NDArray[Any], rows: NDArray[np.int64]) -> NDArray[Any]:
 @inner_kernel
 def descending(values: NDArray[np.float64]) -> NDArray[np.int64]:
     """The order of the values, highest first, and earlier first among equals."""
-    order, spare, size = np.arange(len(values)), np.empty(len(values), np.int64), len(values)
-    width = 1
-    while width < size:  # merge sort
+    size = len(values)
+    order, spare = np.empty(size + 1, np.int64), np.empty(size + 1, np.int64)
+    for start in range(0, size, _RUN):  # each value's place in its run is the count of those ahead
+        stop = min(start + _RUN, size)
+        for one in range(start, stop):
+            place, own = start, _comparable(values[one])
+            for other in range(start, stop):
+                value = _comparable(values[other])
+                place += (value > own) | ((value == own) & (other < one))
+            order[place] = one
+    order[size] = spare[size] = 0
+    width = _RUN
+    while width < size:  # merge sort, with no branch that the processor must guess
         for start in range(0, size, 2 * width):
             middle, stop = min(start + width, size), min(start + 2 * width, size)
             left, right = start, middle
             for at in range(start, stop):
-                if right == stop or (left < middle and values[order[left]] >= values[order[right]]):
-                    spare[at], left = order[left], left + 1
-                else:
-                    spare[at], right = order[right], right + 1
+                ours, theirs = order[left], order[right]
+                is_ahead = values[ours] >= values[theirs]
+                takes_left = (right == stop) | ((left < middle) & is_ahead)
+                spare[at] = theirs + (ours - theirs) * takes_left
+                left, right = left + takes_left, right + (not takes_left)
         order, spare, width = spare, order, 2 * width
-    return order
+    return order[:size]
+
+
+@hot_kernel
+def _comparable(value: float) -> float:
+    return value if value > -np.inf else -np.inf  # NaN too
 
 
 @inner_kernel

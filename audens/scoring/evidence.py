@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
-from audens.compiling import inner_kernel, leaf_kernel
+from audens.compiling import as_int64, hot_kernel, inner_kernel, leaf_kernel
 from audens.scoring.candidates import CLASS_LETTERS, CLASSES, Candidates
+from audens.scoring.intensities import Predicted
 from audens.scoring.ions import (
+    ABSENT,
     CHARGE,
     CLEAVAGE_IONS,
     DIAGNOSTIC_ION,
@@ -73,6 +75,7 @@ _TERMINUS = _LABILE + 1
 PEPTIDE_INPUTS = _TERMINUS + N_TERMINUS_INPUTS
 
 _IS_BASIC = np.array([letter in "HKR" for letter in CLASS_LETTERS])
+_UNCLAIMED = IONS << 32
 _ARGININE = CLASS_LETTERS.index("R")
 _LOWEST_ISOTOPE, _HIGHEST_ISOTOPE = ISOTOPE_ERRORS[0], ISOTOPE_ERRORS[-1]
 
@@ -90,10 +93,10 @@ def gather_evidence(
     candidates: Candidates,
     marks: NDArray[np.int64],
     matches: Matches,
-    logits: Matrix,
+    predicted: Predicted,
     is_tryptic: bool,
 ) -> Evidence:
-    """Describe how each candidate fits; `logits` are the intensity network's outputs."""
+    """Describe how each candidate fits."""
     rows = np.zeros((len(candidates.classes), ROW_INPUTS), np.float32)
     peptides = np.zeros((len(candidates.charges), PEPTIDE_INPUTS), np.float32)
     claimed = np.empty(len(peaks.traits), np.int64)
@@ -101,10 +104,11 @@ def gather_evidence(
         start, stop = candidates.starts[candidate], candidates.starts[candidate + 1]
         charge, whole = candidates.charges[candidate], peptides[candidate]
         drift, scatter = _calibrate(peaks.traits, matches, start, stop)
-        _claim_peaks(matches.peak, start, stop, claimed)
-        lift, angle = _compare_intensities(peaks.traits, matches.peak, logits, start, stop)
-        _describe_ions(
-            peaks.traits, matches, logits, claimed, start, stop, lift, drift, scatter, rows
+        _claim_peaks(matches, start, stop, claimed)
+        lift, angle = _compare_intensities(peaks.traits, matches, predicted, start, stop)
+        _describe_absent_ions(matches.peak, predicted, start, stop, lift, rows)
+        _describe_found_ions(
+            peaks.traits, matches, predicted, claimed, start, stop, lift, drift, scatter, rows
         )
         for column in range(CONTEXT):
             whole[column] = peaks.context[column]
@@ -128,7 +132,7 @@ def gather_evidence(
 @leaf_kernel
 def _calibrate(traits: Matrix, matches: Matches, start: int, stop: int) -> tuple[float, float]:
     """The mean error of the b and y ions, and their scatter about it, both in windows."""
-    matched, errors = matches
+    matched, errors = matches.peak, matches.error
     weights, total = 0.5, 0.0
     for row in range(start, stop):
         for ion in range(2):
@@ -144,45 +148,81 @@ def _calibrate(traits: Matrix, matches: Matches, start: int, stop: int) -> tuple
 
 
 @leaf_kernel
-def _claim_peaks(
-    matched: NDArray[np.int16], start: int, stop: int, claimed: NDArray[np.int64]
-) -> None:
-    """Give each peak to the likeliest ion that matches it, as `row * IONS + ion`."""
+def _claim_peaks(matches: Matches, start: int, stop: int, claimed: NDArray[np.int64]) -> None:
+    """Give each peak to the likeliest ion that matches it, as `ion << 32 | row`."""
     for peak in range(len(claimed)):
-        claimed[peak] = -1
+        claimed[peak] = _UNCLAIMED
     for row in range(start, stop):
+        for at in range(matches.found_starts[row], matches.found_starts[row + 1]):
+            ion = as_int64(matches.found[at])
+            peak = matches.peak[row, ion]
+            claimed[peak] = min(claimed[peak], ion << 32 | row)
+
+
+@leaf_kernel
+def _sum_predicted(
+    matched: NDArray[np.int16], predicted: Predicted, start: int, stop: int
+) -> tuple[float, float]:
+    """The shares of the possible ions, and their squares."""
+    total = squares = 1e-9
+    for row in range(start, stop):
+        site, own_total, own_squares = predicted.sites[row], 0.0, 0.0
         for ion in range(IONS):
-            peak = matched[row, ion]
-            if peak >= 0 and (claimed[peak] < 0 or ion < claimed[peak] % IONS):
-                claimed[peak] = row * IONS + ion
+            share = np.float64(predicted.shares[site, ion]) * (matched[row, ion] != IMPOSSIBLE)
+            own_total, own_squares = own_total + share, own_squares + share * share
+        total, squares = total + own_total, squares + own_squares
+    return total, squares
 
 
 @leaf_kernel
 def _compare_intensities(
-    traits: Matrix, matched: NDArray[np.int16], logits: Matrix, start: int, stop: int
+    traits: Matrix, matches: Matches, predicted: Predicted, start: int, stop: int
 ) -> tuple[float, float]:
     """What lifts a logit to the logarithm of an expected root, and the cosine to the observed."""
-    predicted_sum = observed_sum = predicted_square = observed_square = product = 1e-9
+    predicted_sum, predicted_square = _sum_predicted(matches.peak, predicted, start, stop)
+    observed_sum = observed_square = product = 1e-9
     for row in range(start, stop):
-        for ion in range(IONS):
-            if matched[row, ion] != IMPOSSIBLE:
-                predicted = math.exp(min(logits[row, ion], np.float32(30)))
-                predicted_sum += predicted
-                predicted_square += predicted * predicted
-                if matched[row, ion] >= 0:
-                    observed = traits[matched[row, ion], ROOT]
-                    observed_sum += observed
-                    observed_square += observed * observed
-                    product += predicted * observed
+        for at in range(matches.found_starts[row], matches.found_starts[row + 1]):
+            ion = matches.found[at]
+            observed = traits[matches.peak[row, ion], ROOT]
+            observed_sum += observed
+            observed_square += observed * observed
+            product += predicted.shares[predicted.sites[row], ion] * observed
     lift = math.log((observed_sum + 1) / predicted_sum)
     return lift, product / math.sqrt(predicted_square * (observed_square + 0.01))
 
 
+@hot_kernel
+def _expected_level(logit: float, lift: float) -> float:
+    return 1 + 2 * (logit + lift) * LEVELS_PER_LOG
+
+
 @leaf_kernel
-def _describe_ions(
+def _describe_absent_ions(
+    matched: NDArray[np.int16],
+    predicted: Predicted,
+    start: int,
+    stop: int,
+    lift: float,
+    rows: Matrix,
+) -> None:
+    for row in range(start, stop):
+        logits, of_cleavage, inner = predicted.logits[predicted.sites[row]], 0.0, 0.0
+        for ion in range(IONS):
+            missed = max(_expected_level(logits[ion], lift), 0.0) * (matched[row, ion] == ABSENT)
+            rows[row, 3 * ion + 2] = -missed
+            if CLEAVAGE_IONS <= ion < LOSS_IONS:
+                inner += missed * missed
+            else:
+                of_cleavage += missed * missed
+        rows[row, _SUMS], rows[row, _SUMS + 3] = of_cleavage, inner
+
+
+@leaf_kernel
+def _describe_found_ions(
     traits: Matrix,
     matches: Matches,
-    logits: Matrix,
+    predicted: Predicted,
     claimed: NDArray[np.int64],
     start: int,
     stop: int,
@@ -191,39 +231,34 @@ def _describe_ions(
     scatter: float,
     rows: Matrix,
 ) -> None:
-    matched, errors = matches
     for row in range(start, stop):
-        for ion in range(IONS):
-            peak = matched[row, ion]
-            if peak == IMPOSSIBLE:
+        for number in range(matches.found_starts[row], matches.found_starts[row + 1]):
+            ion = as_int64(matches.found[number])
+            peak, error = matches.peak[row, ion], matches.error[row, ion]
+            level, is_own = traits[peak, LEVEL], claimed[peak] == ion << 32 | row
+            if not (is_own or ion < MAIN_IONS):
                 continue
-            expected = 1 + 2 * (logits[row, ion] + lift) * LEVELS_PER_LOG
-            sums = _SUMS + 3 * (CLEAVAGE_IONS <= ion < LOSS_IONS)
-            if peak < 0:
-                rows[row, 3 * ion + 2] = -max(expected, 0.0)
-                rows[row, sums] += max(expected, 0.0) ** 2
-                continue
-            level, is_own = traits[peak, LEVEL], claimed[peak] == row * IONS + ion
-            near = closeness((errors[row, ion] - drift) * 0.08 / scatter)
+            expected = _expected_level(predicted.logits[predicted.sites[row], ion], lift)
+            near = closeness((error - drift) * 0.08 / scatter)
             surprise = min(level - expected, 1.5)
-            if is_own or ion < MAIN_IONS:
-                rows[row, 3 * ion], rows[row, 3 * ion + 1] = 0.3 + level, near
-                if ion >= MAIN_IONS:
-                    weight = near * (1 - traits[peak, IS_ISOTOPE])
-                    rows[row, 3 * ion + 1] = weight
-                    rows[row, 3 * ion + 2] = max(expected + 0.5, 0.0)
-                    rows[row, sums + 1] += weight * max(expected + 0.5, 0.0)
-                    rows[row, sums + 2] += weight * max(surprise, 0.0)
-                    continue
-                at = _MAIN + ion * _PER_MAIN
-                rows[row, at], rows[row, at + 1] = traits[peak, RANK], traits[peak, LOCAL]
-                rows[row, at + 2] = closeness(errors[row, ion])
-                rows[row, at + 3] = traits[peak, HAS_ISOTOPE + CHARGE[ion] - 1]
-                rows[row, at + 4] = traits[peak, HAS_ISOTOPE + 2 - CHARGE[ion]]
-                rows[row, at + 5] = max(traits[peak, IS_ISOTOPE], traits[peak, IS_PRECURSOR])
-                rows[row, at + 6] = not is_own
-                rows[row, at + 7] = 3 * max(surprise, 0.0)
-                rows[row, at + 8] = 3 * max(-surprise, 0.0)
+            rows[row, 3 * ion], rows[row, 3 * ion + 1] = 0.3 + level, near
+            if ion >= MAIN_IONS:
+                sums = _SUMS + 3 * (CLEAVAGE_IONS <= ion < LOSS_IONS)
+                weight = near * (1 - traits[peak, IS_ISOTOPE])
+                rows[row, 3 * ion + 1] = weight
+                rows[row, 3 * ion + 2] = max(expected + 0.5, 0.0)
+                rows[row, sums + 1] += weight * max(expected + 0.5, 0.0)
+                rows[row, sums + 2] += weight * max(surprise, 0.0)
+                continue
+            at = _MAIN + ion * _PER_MAIN
+            rows[row, at], rows[row, at + 1] = traits[peak, RANK], traits[peak, LOCAL]
+            rows[row, at + 2] = closeness(error)
+            rows[row, at + 3] = traits[peak, HAS_ISOTOPE + CHARGE[ion] - 1]
+            rows[row, at + 4] = traits[peak, HAS_ISOTOPE + 2 - CHARGE[ion]]
+            rows[row, at + 5] = max(traits[peak, IS_ISOTOPE], traits[peak, IS_PRECURSOR])
+            rows[row, at + 6] = not is_own
+            rows[row, at + 7] = 3 * max(surprise, 0.0)
+            rows[row, at + 8] = 3 * max(-surprise, 0.0)
 
 
 @leaf_kernel
@@ -256,7 +291,7 @@ def _describe_residues(
 @leaf_kernel
 def _describe_error_steps(matches: Matches, start: int, stop: int, rows: Matrix) -> None:
     """How little a y or b ion's error differs from those beside it, however the scale is bent."""
-    matched, errors = matches
+    matched, errors = matches.peak, matches.error
     for ion in range(2):
         before = -1
         for row in range(start, stop):
@@ -320,13 +355,11 @@ def _describe_coverage(
         root, is_heavy = weight * traits[peak, ROOT], peaks.mz[peak] > precursor_mz
         total += root
         heavy += root * is_heavy
-        if claimed[peak] >= 0:
-            explained += root
-            ion = claimed[peak] % IONS
-            by_main += root * (ion < MAIN_IONS or LOSS_IONS <= ion < DIAGNOSTIC_ION)
-            heavy_explained += root * is_heavy
-        else:
-            tall_missed += weight * traits[peak, RANK] ** 4
+        ion, is_claimed = claimed[peak] >> 32, claimed[peak] != _UNCLAIMED
+        explained += root * is_claimed
+        by_main += root * ((ion < MAIN_IONS) | ((ion >= LOSS_IONS) & (ion < DIAGNOSTIC_ION)))
+        heavy_explained += root * (is_heavy & is_claimed)
+        tall_missed += weight * traits[peak, RANK] ** 4 * (not is_claimed)
     whole[FIT + 3] = 4 * explained / (total + 0.1) - 2
     whole[FIT + 4] = 4 * by_main / (total + 0.1) - 1
     whole[FIT + 5] = 3 * heavy_explained / (heavy + 0.1) - 1.5

@@ -7,6 +7,7 @@ computes what it did before.
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from audens.scoring.layers import Matrix
 
@@ -20,7 +21,14 @@ SHAPES = {
     "peptide_confidence": [(52, 32), (33, 1)],
 }
 # New inputs follow the old ones, but for these of the first layers: before which, and how many.
-_INSERTED = {"ranking": (78, 18), "residue_confidence": (39, 9), "peptide_confidence": (39, 9)}
+_INSERTED_INPUTS = {
+    "ranking": ((48, 12), (78, 30)),
+    "sieve": ((68, 8),),
+    "node": ((68, 8),),
+    "residue_confidence": ((39, 9),),
+    "peptide_confidence": ((39, 9),),
+}
+_INSERTED_IONS = ((16, 4),)  # the same for the outputs of the intensity network
 _UNEXPECTED_LOGIT = -30.0  # of the ions that such a model never learned
 
 
@@ -28,12 +36,17 @@ def widened(name: str, layers: list[Matrix], shapes: list[tuple[int, ...]]) -> l
     """A network of format 2 in today's shapes."""
     wide_layers = []
     for depth, (layer, shape) in enumerate(zip(layers, shapes, strict=True)):
-        before, count = _INSERTED.get(name, (0, 0)) if depth == 0 else (0, 0)
-        weights = np.insert(layer[:-1], [before] * count, 0, axis=0) if count else layer[:-1]
+        gives_ions = name == "intensity" and depth == len(layers) - 1
+        rows = _new_places(len(layer) - 1, _INSERTED_INPUTS.get(name, ()) if depth == 0 else ())
+        columns = _new_places(layer.shape[1], _INSERTED_IONS if gives_ions else ())
         wide = np.zeros(shape, np.float32)
-        wide[: len(weights), : layer.shape[1]] = weights
-        wide[-1, : layer.shape[1]] = layer[-1]
+        wide[-1] = _UNEXPECTED_LOGIT if gives_ions else 0.0
+        wide[np.ix_(rows, columns)] = layer[:-1]
+        wide[-1, columns] = layer[-1]
         wide_layers.append(wide)
-    if name == "intensity":
-        wide_layers[-1][-1, layers[-1].shape[1] :] = _UNEXPECTED_LOGIT
     return wide_layers
+
+
+def _new_places(count: int, insertions: tuple[tuple[int, int], ...]) -> NDArray[np.int64]:
+    old = np.arange(count)
+    return old + sum(inserted * (old >= before) for before, inserted in insertions)

@@ -7,12 +7,16 @@ collision cell.
 
 from __future__ import annotations
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from audens.compiling import inner_kernel, leaf_kernel
 from audens.scoring.candidates import CLASS_LETTERS, CLASSES, Candidates
-from audens.scoring.layers import Matrix
+from audens.scoring.ions import IONS
+from audens.scoring.layers import Matrix, Network, run
 from audens.scoring.modified import (
     FREE,
     IS_LABILE,
@@ -39,6 +43,12 @@ _GROUP_OF = np.array(
 _FIRST_OFFSET, _WINDOW = -2, 6  # the residues seen around each one
 
 _LAST = _WINDOW * CLASSES
+# The inputs of each residue of the window but the two beside the cleavage.
+OUTER_RESIDUES = tuple(
+    slice(slot * CLASSES, (slot + 1) * CLASSES)
+    for slot in range(_WINDOW)
+    if slot + _FIRST_OFFSET not in (0, 1)
+)
 _COUNTS = _LAST + CLASSES
 _FROM_N = _COUNTS + 2 * _GROUP_COUNT
 _FROM_C = _FROM_N + 5
@@ -66,6 +76,27 @@ _SITE_COUNTS = _WINDOW + 8  # for each group: before, after
 _SITE = _SITE_COUNTS + 2 * _GROUP_COUNT
 _MASS_UNIT_DA = 20
 _HASH_FACTORS = np.array([pow(1_000_003, at + 3, 2**63) for at in range(_SITE)])
+
+
+class Predicted(NamedTuple):
+    """The network's outputs for each distinct site."""
+
+    logits: Matrix
+    shares: Matrix  # their exponentials
+    sites: NDArray[np.int64]  # for each residue of the candidates
+
+
+@inner_kernel
+def predict_intensities(
+    candidates: Candidates, marks: NDArray[np.int64], context: NDArray[np.float32], network: Network
+) -> Predicted:
+    inputs, sites = intensity_inputs(candidates, marks, context)
+    logits = run(network, inputs)
+    shares = np.empty((len(logits), IONS), np.float32)
+    for site in range(len(logits)):
+        for ion in range(IONS):
+            shares[site, ion] = math.exp(min(logits[site, ion], np.float32(30)))
+    return Predicted(logits, shares, sites)
 
 
 @inner_kernel

@@ -1,22 +1,26 @@
 """Small neural networks on a CPU.
 
-A layer is one matrix: a row of weights for each input, then a row of biases. Most inputs are zero
-(absent ions, one-hot residues, rectified units), so adding up the rows of the others beats a BLAS
-product. Each input row is computed alone, so no result depends on a batch or a thread count.
+A layer is one matrix: a row of weights for each input, then a row of biases. Each input row is
+computed alone, without BLAS, so no result depends on a batch or a thread count.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba.core import cgutils, types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from audens.compiling import kernel, vector_kernel
+from audens.scoring.products import (
+    GROUP,
+    ROWS,
+    SET_BITS,
+    dense_product_of,
+    has_wide_registers,
+    list_nonzero,
+    sparse_product_of,
+)
 
 Matrix = NDArray[np.float32]
 Network = tuple[Matrix, ...]
@@ -24,65 +28,8 @@ Network = tuple[Matrix, ...]
 RECTIFIED, LINEAR = 0.0, -np.inf
 LANES = 32  # a layer has at least this many inputs, and one output or a multiple of this many
 
-
-def _block_of(lanes: int) -> Callable[..., None]:
-    """`out[item, at:at+lanes] = max(inputs[item] @ weights + biases, least)`, for those columns.
-
-    Written as LLVM vectors, which stay in registers on any processor; from a plain loop numba
-    would store the sums to memory after every input, and test the inputs for zero one by one.
-    """
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        inputs, layer, out = (
-            context.make_array(kind)(context, builder, value)
-            for kind, value in zip(signature.args[:3], arguments, strict=False)
-        )
-        item, at, least = arguments[3:]
-        index, bits = ir.IntType(64), ir.IntType(LANES)
-        sums, chunk = (ir.VectorType(ir.FloatType(), count) for count in (lanes, LANES))
-        size = builder.sub(builder.extract_value(layer.shape, 0), index(1))
-
-        def address(array: Any, row: Any, column: Any, kind: Any) -> Any:
-            start = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), column)
-            return builder.bitcast(builder.gep(array.data, [start]), kind.as_pointer())
-
-        def load(array: Any, row: Any, column: Any, kind: Any) -> Any:
-            return builder.load(address(array, row, column, kind), align=4)
-
-        def spread(value: Any) -> Any:
-            first = builder.insert_element(sums(None), value, index(0))
-            return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), lanes)(None))
-
-        total = cgutils.alloca_once(builder, sums)
-        builder.store(load(layer, size, at, sums), total)
-        with cgutils.for_range_slice(builder, index(0), size, index(LANES)) as (first, _):
-            # The last chunk is moved back to end with the row, and its repeated bits are dropped.
-            latest = builder.sub(size, index(LANES))
-            start = builder.select(builder.icmp_signed("<", first, latest), first, latest)
-            is_set = builder.fcmp_unordered("!=", load(inputs, item, start, chunk), chunk(None))
-            repeated = builder.trunc(builder.sub(first, start), bits)
-            mask = builder.lshr(builder.bitcast(is_set, bits), repeated)
-            remaining = cgutils.alloca_once(builder, bits)
-            builder.store(mask, remaining)
-            with cgutils.for_range(builder, builder.zext(builder.ctpop(mask), index)):
-                left = builder.load(remaining)
-                row = builder.add(first, builder.zext(builder.cttz(left, cgutils.true_bit), index))
-                builder.store(builder.and_(left, builder.sub(left, bits(1))), remaining)
-                value = spread(load(inputs, item, row, ir.FloatType()))
-                term = builder.fmul(value, load(layer, row, at, sums), flags=["contract"])
-                builder.store(builder.fadd(builder.load(total), term, flags=["contract"]), total)
-        result, floor = builder.load(total), spread(least)
-        result = builder.select(builder.fcmp_ordered(">", result, floor), result, floor)
-        builder.store(result, address(out, item, at, sums), align=4)
-
-    def typed(_: Any, inputs: Any, layer: Any, out: Any, item: Any, at: Any, least: Any) -> Any:
-        matrix = types.float32[:, ::1]
-        return types.void(matrix, matrix, matrix, types.int64, types.int64, types.float32), emit
-
-    return intrinsic(typed)
-
-
-_wide_block, _narrow_block = _block_of(2 * LANES), _block_of(LANES)
+_sparse_64, _sparse_32 = sparse_product_of(64), sparse_product_of(32)
+_dense_64, _dense_32, _dense_16 = dense_product_of(64), dense_product_of(32), dense_product_of(16)
 
 
 @vector_kernel
@@ -99,19 +46,51 @@ def dense(inputs: Matrix, layer: Matrix, least: float) -> Matrix:
                 total += inputs[item, column] * weights[column]
             out[item, 0] = max(total, least)
         return out
-    for at in range(0, width, 2 * LANES):
-        for item in range(len(inputs)):
-            if width - at > LANES:
-                _wide_block(inputs, layer, out, item, at, least)
+    at = 0
+    while at < width:
+        lanes = min(width - at, 64) if has_wide_registers() else 16
+        for item in range(0, len(inputs), ROWS):
+            if not has_wide_registers():
+                _dense_16(inputs, layer, out, item, at, least)
+            elif lanes == 64:
+                _dense_64(inputs, layer, out, item, at, least)
             else:
-                _narrow_block(inputs, layer, out, item, at, least)
+                _dense_32(inputs, layer, out, item, at, least)
+        at += lanes
+    return out
+
+
+@kernel
+def sparse(inputs: Matrix, layer: Matrix) -> Matrix:
+    """A rectified layer for inputs that are mostly zero: it adds up the weights of the others."""
+    size, width = layer.shape[0] - 1, layer.shape[1]
+    if not LANES <= size <= inputs.shape[1] or width % LANES:
+        raise ValueError("the layer does not fit its inputs")
+    out = np.empty((len(inputs), width), np.float32)
+    listed, counts = np.empty((len(inputs), size + GROUP), np.uint16), np.empty(len(out), np.int64)
+    for item in range(len(inputs)):
+        count, whole = 0, size - size % GROUP
+        for first in range(0, whole, GROUP):
+            count = list_nonzero(inputs, listed, SET_BITS, item, first, 0, count)
+        last = size - GROUP  # this group is moved back to end with the row
+        counts[item] = list_nonzero(inputs, listed, SET_BITS, item, last, whole - last, count)
+    at = 0
+    while at < width:
+        lanes = min(width - at, 64) if has_wide_registers() else 32
+        for item in range(len(inputs)):
+            if lanes == 64:
+                _sparse_64(inputs, listed, layer, out, item, counts[item], at, RECTIFIED)
+            else:
+                _sparse_32(inputs, listed, layer, out, item, counts[item], at, RECTIFIED)
+        at += lanes
     return out
 
 
 @kernel
 def run(network: Network, inputs: Matrix) -> Matrix:
     """The outputs of a stack of layers, all rectified but the last."""
-    for depth in range(len(network)):
+    inputs = sparse(inputs, network[0])
+    for depth in range(1, len(network)):
         inputs = dense(inputs, network[depth], RECTIFIED if depth < len(network) - 1 else LINEAR)
     return inputs
 

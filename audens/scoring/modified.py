@@ -17,18 +17,19 @@ from audens.spectra.reporter_ions import LABELS
 # The columns of a residue's marks. Three are places in BREAKDOWNS, or NONE: the residue's own, and
 # the one whose loss the ions before and after its cleavage can show.
 BREAKDOWN, PREFIX_LOSS, SUFFIX_LOSS, IS_MODIFIED, N_TERMINUS = range(5)
-NONE = -1
+NONE = len(BREAKDOWNS)
 # An N-terminus is a free amine; or has an isobaric tag; or an acyl group; or stays basic, as with
 # dimethyl labels.
 FREE, TAGGED, BLOCKED, ALKYLATED = range(4)
 N_TERMINUS_INPUTS = 3
 
 # Each ends with an entry for NONE.
+_SHIFT_DA = np.array([*(each.shift_da for each in BREAKDOWNS), 0.0])
 LOSS_DA = np.array([*(each.loss_da for each in BREAKDOWNS), 0.0])
 IS_LABILE = np.array([*(each.is_labile for each in BREAKDOWNS), False])
 DIAGNOSTIC_MZ = np.array([*(each.diagnostic_mz for each in BREAKDOWNS), 0.0])
 
-_SHIFT_DA = np.array([each.shift_da for each in BREAKDOWNS])
+
 _SITS_ON = np.array(
     [[letter.upper() in each.letters for each in BREAKDOWNS] for letter in CLASS_LETTERS]
 )
@@ -54,7 +55,7 @@ def n_terminus_kind(shift_da: float) -> int:
 def _breakdown(residue_class: int, shift_da: float, is_first: bool) -> int:
     for terminal in range(len(_TERMINAL_DA) if is_first else 1):
         found, least_da = NONE, SAME_SHIFT_DA
-        for entry in range(len(_SHIFT_DA)):
+        for entry in range(NONE):
             error_da = abs(shift_da - _TERMINAL_DA[terminal] - _SHIFT_DA[entry])
             if _SITS_ON[residue_class, entry] and error_da < least_da:
                 found, least_da = entry, error_da

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import ISOTOPE_STEP, RESIDUE_MASS, STANDARD_LETTERS, WATER
-from audens.compiling import as_int64, inline_kernel, inner_kernel, kernel, leaf_kernel
+from audens.compiling import as_int64, hot_kernel, inner_kernel, kernel, leaf_kernel
 from audens.scoring.arrays import descending
 from audens.scoring.label_ions import is_complement, is_label_ion, label_family
 from audens.scoring.layers import Matrix
@@ -32,7 +32,8 @@ LEVELS_PER_LOG = 1 / 7
 COARSE_TOLERANCE_DA = 0.3
 _MOST_PEAKS = 800
 _NEIGHBOURHOOD_DA = 50.0
-_GRID_PER_DA = 2
+_GRID_PER_DA = 8
+NO_PEAK = 0xFFFF
 _LADDER_STEPS_DA = np.array(
     sorted({RESIDUE_MASS[letter] for letter in STANDARD_LETTERS if letter not in "CW"})
 )
@@ -43,7 +44,7 @@ class Peaks(NamedTuple):
 
     mz: NDArray[np.float64]  # ends with an infinite sentinel
     traits: Matrix
-    grid: NDArray[np.uint16]  # the first peak at or above each half Da
+    grid: NDArray[np.uint16]  # for each eighth of a Da: see `first_near`
     by_height: NDArray[np.int64]
     positions: NDArray[np.int64]  # in the spectrum's own arrays
     context: NDArray[np.float32]
@@ -90,7 +91,7 @@ def fragment_tolerance_da(instrument: Instrument) -> float:
     return min(max(float(instrument.fragment_tolerance.da(1000)), 0.01), 0.7)
 
 
-@inline_kernel
+@hot_kernel
 def window_da(tolerance_da: float, mz: float) -> float:
     """Accurate analysers err in proportion to m/z, ion traps by the same amount everywhere."""
     if tolerance_da >= COARSE_TOLERANCE_DA:
@@ -98,25 +99,35 @@ def window_da(tolerance_da: float, mz: float) -> float:
     return min(tolerance_da * (0.45 + 0.00055 * mz), 0.45)
 
 
-@inline_kernel
+@hot_kernel
 def closeness(error: float) -> float:
     """1 for no error and nearly 0 at the window's edge; the error is in windows."""
     return 1 / (1 + 25 * error * error)
 
 
-@kernel
+@hot_kernel
+def first_near(grid: NDArray[np.uint16], target: float) -> int:
+    """The first peak that may lie in any window around a target; most have NO_PEAK."""
+    return as_int64(grid[min(np.uint64(as_int64(target * _GRID_PER_DA)), np.uint64(len(grid) - 1))])
+
+
+@hot_kernel
 def find_peak(
     mz: NDArray[np.float64], grid: NDArray[np.uint16], traits: Matrix, target: float, window: float
 ) -> int:
-    """The peak in the window that is best by height and nearness, or -1."""
-    best, best_merit = -1, -1.0
-    peak = np.uint64(grid[np.uint64(min(max((target - window) * _GRID_PER_DA, 0), len(grid) - 1))])
+    """The peak in the window that is best by height and nearness, or -1.
+
+    The window is no wider than `window_da` at the spectrum's end, or at m/z 1000.
+    """
+    peak, best, best_merit = first_near(grid, target), -1, -1.0
+    if peak == NO_PEAK:
+        return -1
     while mz[peak] <= target + window:
         if mz[peak] >= target - window:
             merit = traits[peak, RANK] - 0.5 * abs(mz[peak] - target) / window
             if merit > best_merit:
-                best, best_merit = as_int64(peak), merit
-        peak += np.uint64(1)
+                best, best_merit = peak, merit
+        peak += 1
     return best
 
 
@@ -157,12 +168,12 @@ def describe_peaks(
         if is_complement(family, mz[peak], precursor_mz, charge):
             traits[peak, IS_PRECURSOR] = 0.9
     low_mz, high_mz = (mz[0] - 1, mz[count - 1] + 30) if count else (0.0, 0.0)
-    grid = np.empty(int(high_mz * _GRID_PER_DA) + 1, np.uint16)
-    peak = 0
-    for cell in range(len(grid)):
-        while mz[peak] * _GRID_PER_DA < cell:
-            peak += 1
-        grid[cell] = peak
+    grid = np.full(int(high_mz * _GRID_PER_DA) + 1, NO_PEAK, np.uint16)
+    widest_da = window_da(tolerance_da, max(high_mz, 1000.0))
+    for peak in range(count - 1, -1, -1):
+        first = max(int((mz[peak] - widest_da) * _GRID_PER_DA), 1)
+        for cell in range(first, int((mz[peak] + widest_da) * _GRID_PER_DA) + 1):
+            grid[cell] = peak
     _mark_isotopes(mz, grid, traits, tolerance_da)
     _mark_ladders(mz, grid, traits, tolerance_da)
     context = _describe(mz, traits, by_height, precursor_mz, tolerance_da)
@@ -182,19 +193,15 @@ def _select(
     """
     most_taller = 18 if tolerance_da >= COARSE_TOLERANCE_DA else 45
     rank_at, taller_at = np.full(len(mz), -1), np.zeros(len(mz), np.int64)
-    count = 0
+    kept_mz, count = np.empty(len(tallest)), 0
     for position in tallest:
-        taller, is_shoulder = 0, False
-        shoulder_da = 0.5 * window_da(tolerance_da, mz[position])
-        for step in (-1, 1):
-            other = position + step
-            while 0 <= other < len(mz) and abs(mz[other] - mz[position]) < _NEIGHBOURHOOD_DA:
-                is_kept = rank_at[other] >= 0
-                taller += is_kept
-                is_shoulder |= is_kept & (abs(mz[other] - mz[position]) < shoulder_da)
-                other += step
-        if taller < most_taller and not is_shoulder and mz[position] < MAX_PRECURSOR_DA:
-            rank_at[position], taller_at[position] = count, taller
+        own_mz, taller, shoulders = mz[position], 0, 0
+        shoulder_da = 0.5 * window_da(tolerance_da, own_mz)
+        for rank in range(count):  # all of them, as this vectorises
+            taller += abs(kept_mz[rank] - own_mz) < _NEIGHBOURHOOD_DA
+            shoulders += abs(kept_mz[rank] - own_mz) < shoulder_da
+        if taller < most_taller and not shoulders and own_mz < MAX_PRECURSOR_DA:
+            rank_at[position], taller_at[position], kept_mz[count] = count, taller, own_mz
             count += 1
     positions, by_height = np.empty(count, np.int64), np.empty(count, np.int64)
     peak = 0

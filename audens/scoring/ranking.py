@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.compiling import inline_kernel, inner_kernel, kernel
-from audens.scoring.arrays import take_rows
 from audens.scoring.candidates import Candidates
 from audens.scoring.evidence import Evidence, gather_evidence
-from audens.scoring.intensities import intensity_inputs
+from audens.scoring.intensities import predict_intensities
 from audens.scoring.ions import Matches, match_ions
-from audens.scoring.layers import LINEAR, RECTIFIED, Matrix, Network, dense, run
+from audens.scoring.layers import LINEAR, RECTIFIED, Matrix, Network, dense, sparse
 from audens.scoring.modified import mark_modifications
 from audens.scoring.peaks import Peaks
 
@@ -36,9 +35,8 @@ def examine(
     """Match the candidates' ions and set them beside the predicted intensities."""
     marks = mark_modifications(candidates)
     matches = match_ions(peaks, candidates, marks)
-    inputs, row_of = intensity_inputs(candidates, marks, peaks.context)
-    logits = take_rows(run(intensity, inputs), row_of)
-    return matches, gather_evidence(peaks, candidates, marks, matches, logits, is_tryptic)
+    predicted = predict_intensities(candidates, marks, peaks.context, intensity)
+    return matches, gather_evidence(peaks, candidates, marks, matches, predicted, is_tryptic)
 
 
 @kernel
@@ -62,7 +60,7 @@ def rank(
     A last pair of layers sees their sum together with the facts about the whole peptide.
     """
     own_layer, neighbour_layer, residue_layer, peptide_layer, output_layer = ranking
-    own = dense(evidence.rows, own_layer, RECTIFIED)
+    own = sparse(evidence.rows, own_layer)
     hidden = dense(_with_neighbours(own, starts), neighbour_layer, RECTIFIED)
     width, facts = hidden.shape[1], evidence.peptides
     pooled = np.zeros((len(facts), width + facts.shape[1]), np.float32)

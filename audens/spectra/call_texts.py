@@ -17,6 +17,9 @@ class CallTexts(Sequence[Call]):
         self._rows = rows
         self._calls: dict[int, Call] = {}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CallTexts, (self._rows,)
+
     def __len__(self) -> int:
         return len(self._rows)
 

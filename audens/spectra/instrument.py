@@ -70,10 +70,9 @@ class Instrument:
             return self.of(spectrum).corrected(spectrum)
         if not self.fragment_offset_ppm and not self.precursor_offset_ppm:
             return spectrum
-        return replace(
-            spectrum,
-            mz=spectrum.mz / (1 + self.fragment_offset_ppm * 1e-6),
-            precursor_mz=spectrum.precursor_mz / (1 + self.precursor_offset_ppm * 1e-6),
+        return spectrum.with_masses(
+            spectrum.mz / (1 + self.fragment_offset_ppm * 1e-6),
+            spectrum.precursor_mz / (1 + self.precursor_offset_ppm * 1e-6),
         )
 
     def to_dict(self) -> dict[str, Any]:

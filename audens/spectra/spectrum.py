@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ class Spectrum:
 
     @classmethod
     def from_peaks(
-        cls, mz: ArrayLike, intensity: ArrayLike, precursor_mz: float, **fields: Any
+        cls, mz: ArrayLike, intensity: ArrayLike, precursor_mz: float, **others: Any
     ) -> Spectrum:
         """Sort and type the peaks, and drop those whose m/z or intensity is not positive."""
         mz_array = np.asarray(mz, dtype=np.float64)
@@ -40,8 +41,17 @@ class Spectrum:
             heights = np.asarray(intensity, dtype=np.float32)
         real = np.isfinite(mz_array) & np.isfinite(heights) & (mz_array > 0) & (heights > 0)
         mz_array, heights = mz_array[real], heights[real]
-        order = np.argsort(mz_array, kind="stable")
-        return cls(mz_array[order], heights[order], float(precursor_mz), **fields)
+        order = mz_array.argsort(kind="stable")
+        return cls(mz_array[order], heights[order], float(precursor_mz), **others)
+
+    def with_masses(self, mz: NDArray[np.float64], precursor_mz: float) -> Spectrum:
+        """A copy with other m/z values in the same order."""
+        return Spectrum(mz, self.intensity, precursor_mz, *_FIELDS(self)[3:])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Spectra travel to workers, and bytes are pickled several times faster than arrays."""
+        mz, intensity, *rest = _FIELDS(self)
+        return _revived, (mz.astype("<f8").tobytes(), intensity.astype("<f4").tobytes(), *rest)
 
     @property
     def usable_charges(self) -> tuple[int, ...]:
@@ -64,3 +74,11 @@ class Spectrum:
         if self.precursor_mz * min(self.usable_charges, default=1) > MAX_PRECURSOR_DA:
             return f"precursor above {MAX_PRECURSOR_DA:g} Da"
         return None
+
+
+_FIELDS = attrgetter(*(field.name for field in fields(Spectrum)))
+
+
+def _revived(mz: bytes, intensity: bytes, *rest: Any) -> Spectrum:
+    mz_array, heights = np.frombuffer(mz, "<f8"), np.frombuffer(intensity, "<f4")
+    return Spectrum(mz_array.astype(np.float64), heights.astype(np.float32), *rest)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -12,9 +10,11 @@ from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from audens.errors import AudensError
-from audens.store.connection import Store, storable, take_turns
+from audens.hashing import digest
+from audens.store.connection import Store, take_turns
 from audens.store.liveness import is_alive
 from audens.store.models import Analysis, Json, Kind, PeakList, SpectrumRow, utc_now
+from audens.store.texts import storable
 from audens.version import __version__
 
 _BULK_LOAD = 20_000
@@ -25,11 +25,6 @@ _WHAT_TO_DO = {
     Kind.IDENTIFICATIONS: "`audens import` a database search's results",
     Kind.COMPARISON: "run `audens compare`",
 }
-
-
-def digest(*values: Any) -> str:
-    """A SHA-256 over plain values."""
-    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
 
 
 def claim(store: Store, wanted: Analysis, job_id: int) -> Analysis:

@@ -206,8 +206,3 @@ def insert_rows(session: Session, model: type[Base] | Table, rows: Sequence[Sequ
                     copy.write_row(row)
     finally:
         cursor.close()
-
-
-def storable(text: str) -> str:
-    """Text from a user's file, less what PostgreSQL or UTF-8 cannot hold."""
-    return text.replace("\0", "").encode(errors="replace").decode()

@@ -9,8 +9,9 @@ from sqlalchemy import select, text, update
 from sqlalchemy.orm import Session
 
 from audens.chemistry.protein import Protein
-from audens.store.connection import Store, insert_rows, storable, take_turns
+from audens.store.connection import Store, insert_rows, take_turns
 from audens.store.models import Analysis, ProteinDatabase, ProteinRow
+from audens.store.texts import storable
 
 MISREAD = "-as-read-by-0.1.0"  # ends the checksum of a database that was set aside
 

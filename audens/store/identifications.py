@@ -16,9 +16,10 @@ from audens.crosscheck.disputes import BestHit
 from audens.errors import TagError
 from audens.spectra.matches import Match
 from audens.store.calls import lookup_letters
-from audens.store.connection import Store, insert_rows, storable
+from audens.store.connection import Store, insert_rows
 from audens.store.models import ComparisonRow, HitRow, IdentificationRow
 from audens.store.spectra import Positions, among
+from audens.store.texts import storable
 
 
 def save_identifications(

@@ -8,9 +8,10 @@ from typing import Any
 
 from sqlalchemy import select, update
 
-from audens.store.connection import Store, storable
+from audens.store.connection import Store
 from audens.store.liveness import is_alive
 from audens.store.models import Analysis, Job, Kind, State, utc_now
+from audens.store.texts import storable
 
 ACTIVE = (State.QUEUED, State.RUNNING)
 _TIME_TO_START = timedelta(minutes=2)

@@ -8,8 +8,9 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Mapped
 
 from audens.spectra.matches import SpectrumReference
-from audens.store.connection import Store, insert_rows, storable
+from audens.store.connection import Store, insert_rows
 from audens.store.models import CLUSTERED, Base, Key, RunKey
+from audens.store.texts import storable
 
 
 class SpectrumOrigin(Base):

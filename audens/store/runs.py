@@ -9,9 +9,10 @@ from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from audens.errors import AudensError
-from audens.store.connection import Store, storable, take_turns
+from audens.store.connection import Store, take_turns
 from audens.store.jobs import run_states
 from audens.store.models import Analysis, Job, Kind, Run, RunFile, State
+from audens.store.texts import storable
 
 MAX_NAME_CHARACTERS = 200
 

@@ -15,7 +15,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sqlalchemy import Connection, Engine, inspect, text
+from sqlalchemy import Column, Connection, Engine, MetaData, String, Table, inspect, text
 
 from audens.errors import AudensError
 from audens.folders import bundled
@@ -85,14 +85,26 @@ def _back_up(path: Path, revision: str) -> None:
     partial.replace(backup)
 
 
-def _upgrade(connection: Connection, shown: str, upgrade_server: bool) -> None:
-    from alembic import command
+def _create(connection: Connection) -> None:
+    """What all revisions together make, as a test shows, in a tenth of their time."""
+    from audens.store.all_tables import metadata
 
+    metadata.create_all(connection, checkfirst=False)
+    column = Column("version_num", String(32), primary_key=True)
+    versions = Table("alembic_version", MetaData(), column)
+    versions.create(connection)
+    connection.execute(versions.insert().values(version_num=REVISION))
+
+
+def _upgrade(connection: Connection, shown: str, upgrade_server: bool) -> None:
     is_sqlite = connection.dialect.name == "sqlite"
     if not is_sqlite:
         connection.execute(text(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})"))
     found = _revision(connection, shown)  # again: another process may have got here first
     if found == REVISION:
+        return
+    if found is None and is_sqlite:
+        _create(connection)
         return
     if found is not None:
         _refuse_if_newer(found, shown)
@@ -102,6 +114,8 @@ def _upgrade(connection: Connection, shown: str, upgrade_server: bool) -> None:
             raise AudensError(
                 f"{shown} has an older schema ({found}); back it up, then run `audens db upgrade`"
             )
+    from alembic import command
+
     command.upgrade(alembic_config(connection), REVISION)
 
 

@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterator, Sequence
 
-import numpy as np
 from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Mapped, Session
 
 from audens.spectra.instrument import Group
 from audens.spectra.spectrum import Spectrum
-from audens.store.connection import Store, insert_rows, storable
+from audens.store.connection import Store, insert_rows
 from audens.store.models import PeakList, RunFile, SpectrumRow
+from audens.store.packed_spectra import Packed, unpacked
+from audens.store.texts import storable
 
 Positions = range | Collection[int]
 WITHOUT_PEAKS = "imported without its peaks"  # the `skip_reason` in a run made of results alone
@@ -60,19 +61,8 @@ def save_spectra(
     insert_rows(session, PeakList, peaks)
 
 
-def _spectrum(header: Sequence, mz: bytes = b"", intensity: bytes = b"") -> Spectrum:
-    precursor_mz, charges, *fields = header
-    return Spectrum(
-        np.frombuffer(mz, "<f8").astype(np.float64),
-        np.frombuffer(intensity, "<f4").astype(np.float32),
-        math.nan if precursor_mz is None else precursor_mz,
-        tuple(map(int, charges.split(","))) if charges else (),
-        *fields,
-    )
-
-
-def load_spectra(store: Store, run_id: int, positions: Positions) -> dict[int, Spectrum]:
-    """Spectra with their peaks, by position."""
+def load_packed_spectra(store: Store, run_id: int, positions: Positions) -> dict[int, Packed]:
+    """By position. A worker can unpack them itself."""
     same = (PeakList.run_id == SpectrumRow.run_id) & (PeakList.position == SpectrumRow.position)
     query = (
         select(SpectrumRow.position, PeakList.mz, PeakList.intensity, *_HEADER)
@@ -82,7 +72,13 @@ def load_spectra(store: Store, run_id: int, positions: Positions) -> dict[int, S
         .order_by(SpectrumRow.position)
     )
     with store.read() as session:
-        return {row[0]: _spectrum(row[3:], row[1], row[2]) for row in session.execute(query)}
+        return {row[0]: row[1:] for row in session.connection().execute(query).all()}
+
+
+def load_spectra(store: Store, run_id: int, positions: Positions) -> dict[int, Spectrum]:
+    """Spectra with their peaks, by position."""
+    packed = load_packed_spectra(store, run_id, positions)
+    return {position: unpacked(each) for position, each in packed.items()}
 
 
 def spectrum_headers(store: Store, run_id: int) -> Iterator[tuple[str, Spectrum]]:
@@ -94,7 +90,7 @@ def spectrum_headers(store: Store, run_id: int) -> Iterator[tuple[str, Spectrum]
             query.order_by(SpectrumRow.position).execution_options(yield_per=5000)
         )
         for row in rows:
-            yield row[0], _spectrum(row[1:])
+            yield row[0], unpacked((b"", b"", *row[1:]))
 
 
 def load_spectrum_rows(store: Store, run_id: int, positions: Positions) -> dict[int, SpectrumRow]:

@@ -164,9 +164,14 @@ def search_digest(
     letters: Any,
     masses: NDArray[Any],
     fragments: Fragments,
+    least_total: float,
 ) -> NDArray[Any]:
-    """The targets and the decoys that fit a mass and score best, as `LOCUS` records."""
-    best, scores = np.zeros(2 * _KEPT, LOCUS), np.full(2 * _KEPT, -np.inf)
+    """The targets and the decoys that fit a mass and score best, as `LOCUS` records.
+
+    Those whose proposals could not reach `least_total` are left out.
+    """
+    least = least_total - 2 * letters.log_end[1]
+    best, scores = np.zeros(2 * _KEPT, LOCUS), np.full(2 * _KEPT, least)
     text, shifts, last_bin = database.text, digest.shifts, len(digest.bin_starts) - 2
     for mass in masses:
         for number in range(len(shifts)):
@@ -191,7 +196,7 @@ def search_digest(
     count = 0
     for slot in range(2 * _KEPT):
         best[count] = best[slot]
-        count += scores[slot] > -np.inf
+        count += scores[slot] > least
     return best[:count]
 
 

@@ -21,9 +21,7 @@ from audens.target_decoy import ErrorCurve
 from audens.verification.loci import LOCUS, ProteinPriors
 
 CALLS_SEARCHED = 2
-_BREADTH = (
-    0.7  # of the search; what it misses is tried by mass, and in the found proteins
-)
+_BREADTH = 0.7  # of the search; what it misses is tried by mass, and in the found proteins
 _LEAST_LOCI = 5  # targets, and as many decoys, that go on to the peaks
 _SURE_Q = 0.01
 _SURE_EVALUE = 0.05

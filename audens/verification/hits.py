@@ -26,7 +26,8 @@ from audens.verification.realignment import align
 from audens.verification.spelling import Explanation, spell
 from audens.verification.verifier import Observation
 
-_MARGIN_BITS = 8.0  # a lower rank is reported if it is this close to the first, or has E <= 1
+# A lower rank is reported if E <= 1, or if it is this close to the first and E <= 16.
+_MARGIN_BITS, _BELOW_CHANCE_BITS = 8.0, 4.0
 
 
 class Verified(NamedTuple):
@@ -78,8 +79,7 @@ class Reporter:
                 if not decoys:
                     decoys.append(self._decoy(verdict, stretch))
                 continue
-            is_close = not targets or scores[stretch] >= targets[0].score - _MARGIN_BITS
-            if len(targets) == self._top or not (is_close or scores[stretch] >= self._notable_bits):
+            if targets and not self._is_worth_a_rank(scores[stretch], targets):
                 continue
             row, explanation = explain(verdict, stretch, self._index)
             peaks = _peaks_of_mutations(explanation, observation)
@@ -89,6 +89,10 @@ class Reporter:
                     changes[number] = changes[number]._replace(deciding_peaks=own)
             targets.append(self._target(verdict, stretch, row, explanation, peaks, calls))
         return Verified(sorted([*targets, *decoys], key=lambda hit: -hit.score), changes)
+
+    def _is_worth_a_rank(self, score: float, better: list[Hit]) -> bool:
+        least = max(better[0].score - _MARGIN_BITS, self._notable_bits - _BELOW_CHANCE_BITS)
+        return len(better) < self._top and score >= min(least, self._notable_bits)
 
     def _decoy(self, verdict: Verdict, stretch: int) -> Hit:
         """Error rates need to know no more of its alignment than whether it is mutated."""

@@ -21,7 +21,7 @@ from audens.verification.edits import EditArrays
 from audens.verification.fragments import Ions, fragment_table
 from audens.verification.loci import add_loci
 from audens.verification.proposals import PROPOSAL, UNPLACED, propose
-from audens.verification.shortlist import shortlist
+from audens.verification.shortlist import least_listed_total, shortlist
 from audens.verification.spelling import Ladders, ladders_of
 
 NO_PEAK = -1.0
@@ -60,13 +60,18 @@ def list_proposals(
     Also returns the proposals' ladders, and the `call_odds` of the table of fragments.
     """
     fragments = fragment_table(ions)
-    by_mass = search_digest(database, log_weights, digest, table.letters, masses, fragments)
-    loci = add_loci(database, log_weights, earlier.loci, new_loci)
-    loci = add_loci(database, log_weights, loci, by_mass)
-    text, known = database.text, len(earlier.loci)
-    proposals = propose(
-        text, loci, known, earlier.proposals, masses, fragments, table, notable_bits
-    )
+    text, (loci, proposals) = database.text, earlier
+    for is_by_mass in (False, True):
+        if is_by_mass:
+            least = least_listed_total(loci, proposals)
+            new_loci = search_digest(
+                database, log_weights, digest, table.letters, masses, fragments, least
+            )
+        known, loci = len(loci), add_loci(database, log_weights, loci, new_loci)
+        if len(loci) > known:
+            proposals = propose(
+                text, loci, known, proposals, masses, fragments, table, notable_bits
+            )
     proposals = shortlist(text, loci, proposals, notable_bits)
     return Listed(loci, proposals), ladders_of(text, loci, proposals, table), fragments.call_odds
 

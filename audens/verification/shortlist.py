@@ -66,6 +66,15 @@ def shortlist(
 
 
 @leaf_kernel
+def least_listed_total(loci: NDArray[Any], proposals: NDArray[Any]) -> float:
+    """What a stretch without a notable tag must reach to contend with these proposals."""
+    best = -np.inf
+    for proposal in proposals:
+        best = max(best, proposal.quick + proposal.log_prior + loci[proposal.locus].log_weight)
+    return best - _REACH
+
+
+@leaf_kernel
 def _drop_converged(
     text: NDArray[np.uint8],
     loci: NDArray[Any],

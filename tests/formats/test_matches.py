@@ -97,6 +97,7 @@ def test_a_table_that_went_through_a_spreadsheet(file, text):
         (IDENTIFICATIONS["SQT"][:-22], "line 5: .*cut off"),
         (IDENTIFICATIONS["Sequest out"][:-9], "line 6: .*cut off"),
         (CALLS["PepNovo"][:-12], "line 6: .*cut off"),
+        (CALLS["PepNovo"].replace("#Index", "Index"), "before the line that begins with #Index"),
         (IDENTIFICATIONS["pepXML"][:-30], "line 9: the XML is cut off"),
         ("scan;peptide\n1.200;PEK\n", "line 2: .*ambiguous"),
         ("scan,peptide\n,PEK\n", "line 2: .*names no spectrum"),

@@ -9,7 +9,7 @@ from audens.chemistry.protein import Protein
 from audens.chemistry.tags import parse_peptide
 from audens.formats.matches import read_matches
 from audens.formats.readers import read_labelled, read_proteins
-from audens.formats.writing import write_fasta, write_mgf, write_table
+from audens.formats.writing import cell, write_fasta, write_mgf, write_table
 from audens.spectra.matches import Match, SpectrumReference
 from tests.formats.samples import PEPTIDE
 from tests.support import ladder
@@ -68,3 +68,22 @@ def test_annotated_mgf_reads_back(file):
 def test_fasta_reads_back(file):
     text = written(write_fasta, [Protein("run 1|7", "scan=7\ntitle", "PEPTIDEK" * 20)])
     assert list(read_proteins(file(text))) == [Protein("run_1|7", "scan=7 title", "PEPTIDEK" * 20)]
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        [1, -2, 3],
+        [0.1, 1e-30, 2 / 3],
+        [0.5, float("nan")],
+        [float("inf"), float("-inf")],
+        [1, True, None, 2.5],
+        ["PEPTIDE", "(I|L)K", "[Acetyl]-MK", "", "0.9,0.8"],
+        ["PEPTIDE", "=1+1", "PEPTIDE"],
+        ["PEPTIDE", "a\tb"],
+    ],
+)
+def test_a_column_is_written_as_each_of_its_cells_would_be(column):
+    text = io.StringIO()
+    write_table(text, ["value"], [[each] for each in column * 300])
+    assert text.getvalue().split("\n")[1:-1] == [cell(each) for each in column * 300]

@@ -1,5 +1,6 @@
 from audens.chemistry.protein import Protein
-from audens.pipeline.databases import IndexSource, prepare_index, register
+from audens.pipeline.databases import prepare_index, register
+from audens.pipeline.index_source import IndexSource
 from audens.pipeline.job import Job
 from audens.pipeline.requests import SearchRequest
 from audens.store.connection import Store

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from audens.compiling import tally
 from audens.errors import AudensError
 from audens.pipeline import job
 from audens.pipeline.checksums import checksum
@@ -17,7 +18,7 @@ TABLES = ("calls", "hits", "proteins", "variants", "modifications")
 
 @pytest.fixture
 def worker():
-    process = WorkerProcess(threads=2, on_compiling=lambda *_: None)
+    process = WorkerProcess(threads=2)
     yield process
     process.close()
 
@@ -49,7 +50,7 @@ def test_errors_come_back_and_a_death_is_named(worker, tmp_path):
 KILLED_JOB = """
 import os, time
 from audens.pipeline.processes import WorkerProcess
-worker = WorkerProcess(1, print)
+worker = WorkerProcess(1)
 worker.submit(abs, 1).result()
 worker.submit(time.sleep, 600)
 time.sleep(0.2)
@@ -67,3 +68,29 @@ def test_a_busy_worker_ends_with_its_job():
 def test_many_cores_share_fewer_processes(threads, processes):
     shares = thread_shares(threads)
     assert (sum(shares), len(shares)) == (threads, processes)
+
+
+SEARCHES_AS_THE_PROGRAM_DOES = """
+import sys
+from audens.cli import cli
+cli(sys.argv[1:], standalone_mode=False)
+print("numba" in sys.modules)
+"""
+
+
+def test_typed_tags_are_left_to_a_worker_with_the_same_hits(lab, tmp_path):
+    search = "search", "LVNEVTEFAK", "AEFVEVTK", "--fasta", lab.fasta, "--threads", "2"
+    audens(*search, "--db", tmp_path / "here.sqlite", "--out", tmp_path / "here.tsv")
+    elsewhere = "--db", tmp_path / "there.sqlite", "--out", tmp_path / "there.tsv"
+    command = [sys.executable, "-c", SEARCHES_AS_THE_PROGRAM_DOES, *search, *elsewhere]
+    assert subprocess.check_output(command) == b"False\n"
+    assert (tmp_path / "there.tsv").read_text() == (tmp_path / "here.tsv").read_text()
+    assert len((tmp_path / "here.tsv").read_text().splitlines()) > 1
+
+
+def test_a_listener_also_hears_what_a_worker_compiled_before(worker):
+    worker.submit(tally.report_done, thread_shares).result()
+    heard = []
+    worker.report_to(lambda *told: heard.append(told))
+    worker.submit(tally.report_done, checksum).result()
+    assert [name.rpartition(".")[2] for _, name in heard] == ["thread_shares", "checksum"]

@@ -36,13 +36,14 @@ def test_each_file_and_analyser_gets_its_own_instrument(tmp_path):
     mixed = measured(tmp_path / "a" / "run.mgf", ("FTMS", 0.001), ("FTMS", 0.001), ("ITMS", 0.1))
     trap = measured(tmp_path / "b" / "run.mgf", ("", 0.1))
     alone = measured(tmp_path / "alone.mgf", ("", 0.1))
-    done = audens("sequence", mixed, trap, "--top", 1, "--db", database, "--threads", 1)
+    options = "--top", 1, "--option", "replicates=false", "--db", database, "--threads", 1
+    done = audens("sequence", mixed, trap, *options)
     assert "Instrument: orbitrap" in done.stderr
     assert "For file 1, iontrap scans: iontrap" in done.stderr
     assert "For file 2: iontrap" in done.stderr
     spectra = rows(exported(database, "run", "spectra")[0])
     assert [row["file"] for row in spectra] == ["a/run.mgf"] * 60 + ["b/run.mgf"] * 20
-    apart = rows(audens("sequence", alone, "--top", 1, "--db", database, "--threads", 1).stdout)
+    apart = rows(audens("sequence", alone, *options).stdout)
     together = [row for row in rows(done.stdout) if row["file"] == "b/run.mgf"]
     assert len(apart) > 15
     assert [row["peptide"] for row in together] == [row["peptide"] for row in apart]

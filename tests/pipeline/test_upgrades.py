@@ -9,8 +9,8 @@ import pytest
 
 from audens import open_store
 from audens.formats.writing import write_mgf
+from audens.hashing import digest
 from audens.pipeline.checksums import checksum
-from audens.store.analyses import digest
 from audens.version import __version__
 from tests.lab import audens, exported, make_lab, rows
 from tests.support import ROOT

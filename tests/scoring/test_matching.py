@@ -31,19 +31,26 @@ def matched_peaks(peaks, candidates):
 
 
 @kernel
+def peak_at(peaks, target, window):
+    return find_peak(peaks.mz, peaks.grid, peaks.traits, target, window)
+
+
+@kernel
 def marks_and_inputs(candidates, context):
     marks = mark_modifications(candidates)
     return marks, intensity_inputs(candidates, marks, context)
 
 
-def test_the_grid_finds_what_a_scan_of_all_peaks_finds():
-    peaks = prepare_peaks(hcd("LVNELTEFAK", noise=200), ORBITRAP)
-    mz = peaks.mz[:-1]
-    for target in np.random.default_rng(0).uniform(-50, 1400, 500):
-        merit = peaks.traits[:, RANK] - 0.5 * np.abs(mz - target) / 3
-        merit[np.abs(mz - target) > 3] = -np.inf
+@pytest.mark.parametrize(("kind", "window"), [("orbitrap", 0.02), ("iontrap", 0.5)])
+def test_the_grid_finds_what_a_scan_of_all_peaks_finds(kind, window):
+    peaks = prepare_peaks(hcd("LVNELTEFAK", noise=200), INSTRUMENTS[kind])
+    mz, rng = peaks.mz[:-1], np.random.default_rng(0)
+    near = mz + rng.uniform(-1.5 * window, 1.5 * window, len(mz))
+    for target in (*near, *rng.uniform(-50, 1600, 300)):
+        merit = peaks.traits[:, RANK] - 0.5 * np.abs(mz - target) / window
+        merit[np.abs(mz - target) > window] = -np.inf
         expected = merit.argmax() if merit.max() > -np.inf else -1
-        assert find_peak(peaks.mz, peaks.grid, peaks.traits, target, 3.0) == expected
+        assert peak_at(peaks, target, window) == expected
 
 
 def test_isotopes_are_marked_with_their_charge_and_shoulders_dropped():

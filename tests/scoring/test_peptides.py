@@ -29,13 +29,13 @@ def test_the_further_a_peptide_is_from_the_truth_the_lower_it_scores():
     assert truth > swapped + 3 > far + 10
 
 
-def test_calls_are_on_the_same_scale():
+def test_the_best_call_is_on_the_same_scale():
     modifications = Modifications.parse(["Methyl@E"], ["Acetyl@N-term", "Phospho@ST"])
     spectrum = hcd("[Acetyl]-LVNE[Methyl]LT[Phospho]FAK")
     (answer,) = sequence_spectra([spectrum], SequencingSettings(modifications=modifications))
-    texts = [str(call.peptide) for call in answer.calls]
-    again = scores(*texts, spectrum=spectrum, modifications=modifications)
-    np.testing.assert_allclose(again, [call.score for call in answer.calls], atol=1e-6)
+    best = answer.calls[0]
+    again = scores(str(best.peptide), spectrum=spectrum, modifications=modifications)
+    np.testing.assert_allclose(again, [best.score], atol=1e-6)
 
 
 def test_a_score_ignores_company_the_unit_of_intensity_and_isoleucine():

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import pytest
 from alembic.autogenerate import compare_metadata
+from alembic.command import upgrade
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import inspect, text
+from sqlalchemy import create_engine, inspect, text
 
 from audens.errors import AudensError
 from audens.folders import bundled
@@ -38,6 +39,37 @@ def test_the_migrations_make_the_models(store):
     store.prepare()
     with store.engine.connect() as connection:
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+
+
+def described(path):
+    """Each table's kind, columns, foreign keys and indexes."""
+    with closing(sqlite3.connect(path)) as connection:
+        run = connection.execute
+        return {
+            name: (
+                "WITHOUT ROWID" in sql,
+                "AUTOINCREMENT" in sql,
+                run(f"PRAGMA table_info({name})").fetchall(),
+                sorted(row[2:] for row in run(f"PRAGMA foreign_key_list({name})")),
+                sorted(
+                    (row[2:], run(f"PRAGMA index_xinfo({row[1]})").fetchall())
+                    for row in run(f"PRAGMA index_list({name})").fetchall()
+                ),
+            )
+            for name, sql in run(
+                "SELECT name, sql FROM sqlite_master WHERE type = 'table'"
+            ).fetchall()
+        }
+
+
+def test_a_new_file_is_what_the_migrations_make(tmp_path):
+    with closing(Store(tmp_path / "new.sqlite")) as store:
+        store.prepare()
+    engine = create_engine(f"sqlite:///{tmp_path / 'migrated.sqlite'}")
+    with engine.begin() as connection:
+        upgrade(schema.alembic_config(connection), schema.REVISION)
+    engine.dispose()
+    assert described(tmp_path / "new.sqlite") == described(tmp_path / "migrated.sqlite")
 
 
 def test_the_stated_revision_is_the_newest():

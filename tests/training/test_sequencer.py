@@ -10,7 +10,7 @@ from audens.chemistry.tags import parse_peptide
 from audens.denovo.learned.search import PEPTIDE_CHARGE
 from audens.denovo.learned.spelling import read_peptides
 from audens.errors import AudensError
-from audens.scoring.layers import packed, run
+from audens.scoring.layers import LINEAR, dense, packed, run
 from audens.scoring.model import SHIPPED_MODEL, load_model, model_checksum, read_weights
 from audens.scoring.ranking import rank
 from audens.spectra.annotation import annotate
@@ -68,7 +68,7 @@ def test_the_graphs_gradient_equals_finite_differences(sequence):
 def test_fitting_finds_a_known_layer():
     rng = np.random.default_rng(0)
     wanted, rows = fitting.new_layer(32, 1, rng), rng.normal(size=(200, 32)).astype(np.float32)
-    answers = torch.tensor(run((packed(wanted),), rows))
+    answers = torch.tensor(dense(rows, packed(wanted), LINEAR))
 
     def loss(layers):
         return (fitting.forward(layers, torch.tensor(rows)) - answers).square().mean()

@@ -18,7 +18,7 @@ from audens.verification.first_pass import find_loci
 from audens.verification.loci import LOCUS, ProteinPriors
 from audens.verification.profile import RunProfile
 from audens.verification.second_pass import Called, SecondPass
-from audens.verification.verifier import Verifier
+from audens.verification.verifier import Observation, Verifier
 from tests.support import ladder
 
 ENGINE, SEARCH = resolve_settings(SequencingSettings()), SearchSettings()
@@ -174,3 +174,15 @@ def test_a_call_that_misses_its_precursor_does_not_make_that_a_mutation(proteome
         return str(hits[0].reconstructed)
 
     assert (rebuilt(real), rebuilt(called)) == (real, called)
+
+
+def test_adding_loci_later_lists_what_examining_them_together_does(proteome):
+    verifier = Verifier(proteome, SEARCH, PROFILE, ProteinPriors.even(proteome))
+    spectrum = ladder("AVMDDYAAFVEK")
+    [answer] = sequence_spectra([spectrum], ENGINE)
+    loci = find_loci(proteome, [Query((parse_tag("AVMDDYAAFVEK"),))], [0], SEARCH)
+    whole = Observation(answer.calls[0], loci, spectrum, ENGINE.instrument)
+    together = verifier.examine(whole)
+    later = verifier.examine(whole, earlier=verifier.examine(whole._replace(loci=loci[1:])))
+    assert later.fit.scores.max() == together.fit.scores.max()
+    assert verifier.examine(whole, earlier=together).fit is together.fit

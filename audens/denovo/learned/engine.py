@@ -24,10 +24,6 @@ from audens.spectra.calls import Sequenced
 from audens.spectra.spectrum import Spectrum
 
 _CALLS_AT_ONCE = 4096  # bounds the memory of a batch, however many calls are wanted
-# How much it says that replicates agree. Accurate spectra err alike, as they lack the same peaks;
-# coarse ones are misled by noise, which differs.
-_ACCURATE_DA = 0.05
-_ACCURATE_INDEPENDENCE, _COARSE_INDEPENDENCE = 0.0, 1.0
 
 
 def resolve_options(settings: SequencingSettings) -> dict[str, Any]:
@@ -93,7 +89,6 @@ def answer_together(
     peptides = read_peptides([call.peptide for call in calls], vocabulary.alphabet)
     peptides.scores[:] = [call.confidence for call in calls]
     hints = Hints.empty(len(spectra), max(sizes) + MOST_NEIGHBOURS)
-    is_coarse = batch.accuracy.tolerance_da > _ACCURATE_DA
     pool_groups(
         batch,
         np.cumsum([0, *sizes], dtype=np.int64),
@@ -103,7 +98,6 @@ def answer_together(
         sites_of(vocabulary.alphabet),
         model.intensity,
         model.ranking,
-        _COARSE_INDEPENDENCE if is_coarse else _ACCURATE_INDEPENDENCE,
         hints,
     )
     starts = hints.lists.starts

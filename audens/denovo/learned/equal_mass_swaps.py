@@ -22,7 +22,7 @@ from audens.denovo.learned.search import (
     Proposals,
 )
 from audens.denovo.learned.vocabulary import LABILE, Tables
-from audens.scoring.ions import MAIN_IONS, ion_mz
+from audens.scoring.ions import MAIN_IONS, Y_ISOTOPE, ion_mz
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import (
     COARSE_TOLERANCE_DA,
@@ -35,7 +35,10 @@ from audens.scoring.peaks import (
 )
 
 _LONGEST_REMOVED, _LONGEST_INSERTED = 4, 3
-_ION_WORTH = np.array([1.0, 0.8, 0.5, 0.35, 0.6, 0.5])  # the main ions, then y and b after a loss
+# The main ions, the isotope of y, then y and b after a loss.
+_IONS = np.array([*range(MAIN_IONS), Y_ISOTOPE, 0, 1])
+_ION_WORTH = np.array([1.0, 0.8, 0.5, 0.35, 0.5, 0.6, 0.5])
+_INTACT_IONS = MAIN_IONS + 1
 _LEAST_GAIN = -4.0
 _MOST_SUPPORT_REMOVED = 8.0
 _SHORTLIST = 48
@@ -54,8 +57,10 @@ def _support(
 ) -> float:
     """Rough log odds for a cleavage, good only for choosing what to rank."""
     support = 0.0
-    for kind in range(MAIN_IONS + 2 * (loss_da > 0)):
-        ion, lost_da = kind % MAIN_IONS, loss_da * (kind >= MAIN_IONS)
+    for kind in range(len(_IONS) if loss_da else _INTACT_IONS):
+        ion, lost_da = _IONS[kind], loss_da * (kind >= _INTACT_IONS)
+        if ion == Y_ISOTOPE and (support or tolerance_da >= COARSE_TOLERANCE_DA):
+            continue
         target = ion_mz(ion, prefix_da - lost_da, total_da - prefix_da - lost_da, charge)
         window = window_da(tolerance_da, target)
         peak = find_peak(mz, grid, traits, target, window) if target else -1

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audens.compiling import inline_kernel, inner_kernel, kernel, leaf_kernel
+from audens.compiling import hot_kernel, inline_kernel, inner_kernel, kernel, leaf_kernel
 from audens.denovo.learned.hypotheses import LOG_ODDS, choose_hypotheses
 from audens.denovo.learned.node_context import with_context
 from audens.denovo.learned.node_inputs import suggest_nodes
@@ -49,6 +49,7 @@ TERMS = MODIFIED + 4
 
 LONG_EDGE = -1
 LONG_UNIT_DA = 500.0
+_NEGLIGIBLE = 12.0  # nats behind another term of a sum
 _FAR_DA = 430.0  # a long edge needs one strong end, and beyond this length two
 
 
@@ -91,7 +92,7 @@ def build_graph(
     return connect(nodes, run(network, inputs), table, tables), table
 
 
-@inline_kernel
+@hot_kernel
 def accuracy(
     mass_da: NDArray[np.float64], u: int, v: int, series: int, fill_da: float, tolerance_da: float
 ) -> float:
@@ -110,18 +111,22 @@ def connect(nodes: Nodes, terms: Matrix, table: NDArray[np.float64], tables: Tab
     most = size * (200 + len(classes) ** 2 // 4)
     target, fills = np.empty(most, np.int32), np.empty(most, np.int32)
     scores, first_edge = np.empty(most, np.float32), np.zeros(size + 1, np.int64)
-    entry, count = np.full(size, -np.inf), 0
+    reached = np.empty(size + 1, np.int64)
+    entry, count, stop = np.full(size, -np.inf), 0, 0  # `stop` ends the nodes of u's hypothesis
     for u in range(size):
         if facts[u, ROLE] == SOURCE:
             entry[u] = table[facts[u, HYPOTHESIS], LOG_ODDS]
-        for v in range(u + 1, size):
-            if facts[v, HYPOTHESIS] != facts[u, HYPOTHESIS] or facts[u, ROLE] == SINK:
-                break
+        while stop < size and facts[stop, HYPOTHESIS] == facts[u, HYPOTHESIS]:
+            stop += 1
+        if facts[u, ROLE] == SINK:
+            first_edge[u + 1] = count
+            continue
+        for v in range(u + 1, stop):
             gap_da = mass_da[v, BY_ALL] - mass_da[u, BY_ALL]
             at = int(gap_da / tables.bin_da)
-            if facts[v, ROLE] == SOURCE or not 0 < at < max(len(long_odds), len(short.first_short)):
+            if facts[v, ROLE] == SOURCE or not 0 < at < len(short.first_short):
                 continue
-            fill = short.first_short[min(at, len(short.first_short) - 1)]
+            fill = short.first_short[at]
             while short.mass_da[fill] < gap_da + tolerance_da and count < most:
                 extra = short.length[fill] - 1
                 first, last = short.residues[fill, 0], short.residues[fill, extra]
@@ -146,40 +151,62 @@ def connect(nodes: Nodes, terms: Matrix, table: NDArray[np.float64], tables: Tab
                 target[count], fills[count], scores[count] = v, fill, score
                 count += score > -np.inf
                 fill += 1
-            strong_ends = facts[u, IS_STRONG] + facts[v, IS_STRONG]
-            is_allowed = strong_ends > (gap_da > _FAR_DA) and at < len(long_odds) and count < most
-            if is_allowed and long_odds[at, 0] > -np.inf:
-                slope = (terms[u, LONG + 1] + terms[v, LONG + 3]) * gap_da / LONG_UNIT_DA
-                ends = terms[u, LONG] + terms[v, LONG + 2] + terms[v, OWN]
-                target[count], fills[count] = v, LONG_EDGE
-                scores[count] = long_odds[at, 0] + ends + slope
-                count += 1
+        allowed = 0
+        for v in range(u + 1, stop if count + size < most else 0):
+            gap_da = mass_da[v, BY_ALL] - mass_da[u, BY_ALL]
+            is_held = facts[u, IS_STRONG] + facts[v, IS_STRONG] > (gap_da > _FAR_DA)
+            reached[allowed] = v
+            allowed += is_held & (gap_da > 0) & (facts[v, ROLE] != SOURCE)
+        for v in reached[:allowed]:
+            gap_da = mass_da[v, BY_ALL] - mass_da[u, BY_ALL]
+            at = int(gap_da / tables.bin_da)
+            odds = long_odds[at if at < len(long_odds) else 0, 0]  # -inf at 0
+            slope = (terms[u, LONG + 1] + terms[v, LONG + 3]) * gap_da / LONG_UNIT_DA
+            ends = terms[u, LONG] + terms[v, LONG + 2] + terms[v, OWN]
+            target[count], fills[count], scores[count] = v, LONG_EDGE, odds + ends + slope
+            count += odds > -np.inf
         first_edge[u + 1] = count
     return Graph(nodes, entry, first_edge, target[:count], fills[:count], scores[:count])
 
 
 @leaf_kernel
-def _log_add(total: float, term: float) -> float:
+def log_add(total: float, term: float) -> float:
     high, low = max(total, term), min(total, term)
-    return high + math.log1p(math.exp(low - high)) if low > high - 12 else high
+    return high + math.log1p(math.exp(low - high)) if low > high - _NEGLIGIBLE else high
 
 
 @inner_kernel
 def sum_paths(graph: Graph) -> tuple[NDArray[np.float64], NDArray[np.float64], float]:
     """The forward and backward algorithm: log sums over paths to each node, from it, and in all.
 
-    to[v] = log sum over edges (u, v) of exp(to[u] + score), and likewise backwards.
+    from[u] = log sum over edges (u, v) of exp(score + from[v]). Each term of that sum is the
+    chance of its edge given u, so the way forwards needs only products.
     """
     first_edge, target, score = graph.first_edge, graph.target, graph.score
     size = len(graph.entry)
-    to_node, from_node, total = graph.entry.copy(), np.full(size, -np.inf), -np.inf
-    for u in range(size):
-        for edge in range(first_edge[u], first_edge[u + 1]):
-            to_node[target[edge]] = _log_add(to_node[target[edge]], to_node[u] + score[edge])
+    from_node, total = np.full(size, -np.inf), -np.inf
+    # The edges worth following, with their odds against their node's best, last node first.
+    likely, odds = np.empty(len(target) + 1, np.int64), np.empty(len(target))
+    bounds, sums, count = np.zeros(size + 1, np.int64), np.zeros(size), 0
     for u in range(size - 1, -1, -1):
-        onward = 0.0 if graph.nodes.facts[u, ROLE] == SINK else -np.inf
+        best = -np.inf
         for edge in range(first_edge[u], first_edge[u + 1]):
-            onward = _log_add(onward, score[edge] + from_node[target[edge]])
-        from_node[u] = onward
-        total = _log_add(total, graph.entry[u] + onward)
+            best = max(best, score[edge] + from_node[target[edge]])
+        for edge in range(first_edge[u], first_edge[u + 1]):
+            likely[count] = edge
+            count += score[edge] + from_node[target[edge]] > best - _NEGLIGIBLE
+        for at in range(bounds[u + 1], count):
+            odds[at] = math.exp(score[likely[at]] + from_node[target[likely[at]]] - best)
+            sums[u] += odds[at]
+        bounds[u] = count
+        from_node[u] = 0.0 if graph.nodes.facts[u, ROLE] == SINK else best + math.log(sums[u])
+        total = log_add(total, graph.entry[u] + from_node[u])
+    shares, to_node = np.zeros(size), np.full(size, -np.inf)
+    for u in range(size):
+        if graph.entry[u] + from_node[u] > -np.inf:
+            shares[u] += math.exp(graph.entry[u] + from_node[u] - total)
+        if shares[u] > 0:
+            to_node[u] = math.log(shares[u]) + total - from_node[u]
+            for at in range(bounds[u + 1], bounds[u]):
+                shares[target[likely[at]]] += shares[u] * odds[at] / sums[u]
     return to_node, from_node, total

@@ -12,7 +12,8 @@ from audens.compiling import inline_kernel, inner_kernel, leaf_kernel
 from audens.denovo.learned.confidence import confidence_inputs, node_probabilities, with_residues
 from audens.denovo.learned.equal_mass_swaps import add_variants
 from audens.denovo.learned.graph import Graph, build_graph, sum_paths
-from audens.denovo.learned.proposals import as_candidates, merged
+from audens.denovo.learned.path_scores import score_paths
+from audens.denovo.learned.proposals import as_candidates, merged, within_reach
 from audens.denovo.learned.recombination import Sites, add_crossovers, add_isomers, are_isomers
 from audens.denovo.learned.search import LENGTH, Breadth, Proposals, best_peptides
 from audens.denovo.learned.vocabulary import Tables
@@ -24,6 +25,10 @@ from audens.scoring.model import Model
 from audens.scoring.peaks import Peaks
 from audens.scoring.ranking import Scored, score_candidates
 
+# The two models err differently, so this mix of their log odds chooses better than either.
+_RANKING_WEIGHT, _GRAPH_WEIGHT = 0.75, 0.35
+_GRAPH_REACH = 12.0  # a peptide further behind in the graph, or not in it, counts as this far
+
 
 class Search(NamedTuple):
     """How many peptides are ranked: from the graph, then in each round around the best one."""
@@ -32,6 +37,7 @@ class Search(NamedTuple):
     variants: int
     crossovers: int
     rounds: int
+    reach: float  # how far behind the graph's best a variant or cross is still worth ranking
 
 
 class Effort(NamedTuple):
@@ -48,8 +54,8 @@ class Effort(NamedTuple):
 
 
 EFFORT = Effort(
-    quick=Search(Breadth(1, most=8, reach=7.0, branching=1), variants=6, crossovers=2, rounds=2),
-    wide=Search(Breadth(1, most=26, reach=9.0, branching=2), variants=8, crossovers=4, rounds=3),
+    quick=Search(Breadth(1, 8, reach=7.0, branching=1), 6, crossovers=2, rounds=2, reach=8.0),
+    wide=Search(Breadth(1, 26, reach=7.0, branching=2), 8, crossovers=4, rounds=3, reach=8.0),
     sure=0.7,
     hopeless=1e-3,
 )
@@ -92,28 +98,36 @@ def read_spectrum(
     search = effort.quick
     proposals = _propose(graph, table, tables, search.breadth, top)
     if len(hints.scores):
-        search = Search(search.breadth, 0, 0, 0)
+        search = Search(search.breadth, 0, 0, 0, 0.0)
     elif effort.hopeless < _covered(proposals.scores, total) < effort.sure:
         search = effort.wide
         proposals = _propose(graph, table, tables, search.breadth, top)
     proposals = merged(hints, proposals)
     if not len(proposals.scores):
         return None
+    score_paths(graph, table, tables, proposals, 0)
     scored, refined, rounds = _nothing_scored(), -1, 0
     while True:
         known = len(scored.scores)
         scored = _rank_new(peaks, tables, model, proposals, scored)
         _add_hinted_odds(proposals, sites, hints.scores, scored.scores, known)
-        candidates, order = as_candidates(proposals, tables), descending(scored.scores)
+        log_odds = _mixed(scored.scores, proposals.scores)
+        candidates, order = as_candidates(proposals, tables), descending(log_odds)
         if order[0] == refined:
             break
         refined, rounds = order[0], rounds + 1
+        known = len(proposals.scores)
         if rounds <= search.rounds:
             proposals = add_crossovers(
                 proposals, candidates, scored.residue_scores, order, table, search.crossovers
             )
             proposals = add_variants(peaks, table, tables, proposals, refined, search.variants)
+            score_paths(graph, table, tables, proposals, known)
+            proposals = within_reach(proposals, known, search.reach)
+            known = len(proposals.scores)
         proposals = add_isomers(proposals, sites, refined)
+        score_paths(graph, table, tables, proposals, known)
+    _set_against_best(scored.scores, log_odds, order[0])
     shares = node_probabilities(to_node, from_node, total)
     call_row, residue_rows = confidence_inputs(
         peaks, graph, shares, proposals.scores, total, candidates, scored, order[:top]
@@ -149,6 +163,30 @@ def _covered(graph_scores: NDArray[np.float64], total: float) -> float:
     for at in range(len(graph_scores)):
         covered += math.exp(graph_scores[at] - total)
     return covered
+
+
+@inner_kernel
+def _mixed(
+    ranking_scores: NDArray[np.float64], graph_scores: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    best = -1e6
+    for at in range(len(graph_scores)):
+        best = max(best, graph_scores[at])
+    log_odds = np.empty(len(graph_scores))
+    for at in range(len(log_odds)):
+        in_graph = max(graph_scores[at] - best, -_GRAPH_REACH)
+        log_odds[at] = _RANKING_WEIGHT * ranking_scores[at] + _GRAPH_WEIGHT * in_graph
+    return log_odds
+
+
+@leaf_kernel
+def _set_against_best(
+    scores: NDArray[np.float64], log_odds: NDArray[np.float64], best: int
+) -> None:
+    """The best keeps the ranking network's score, which database hits are compared with."""
+    offset = scores[best] - log_odds[best]
+    for at in range(len(scores)):
+        scores[at] = log_odds[at] + offset
 
 
 @inner_kernel

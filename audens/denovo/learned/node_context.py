@@ -20,7 +20,7 @@ from audens.denovo.learned.node_inputs import SIEVE_INPUTS, level_at
 from audens.denovo.learned.nodes import BY_ALL, CLEAVAGE, HYPOTHESIS, ION_PEAKS, ROLE, Nodes
 from audens.denovo.learned.vocabulary import Tables
 from audens.scoring.candidates import CLASSES
-from audens.scoring.ions import CHARGE, CLEAVAGE_IONS, MAIN_IONS, ion_mz
+from audens.scoring.ions import CHARGE, CLEAVAGE_IONS, ISOTOPE_OF, MAIN_IONS, ion_mz
 from audens.scoring.layers import Matrix
 from audens.scoring.peaks import IS_ISOTOPE, LEVEL, Peaks, closeness, find_peak, window_da
 
@@ -91,6 +91,8 @@ def _claim_cleavage_ions(
         hypothesis, prefix_da = facts[node, HYPOTHESIS], mass_da[node, BY_ALL]
         suffix_da, charge = table[hypothesis, _MASS] - WATER - prefix_da, table[hypothesis, _CHARGE]
         for ion in range(CLEAVAGE_IONS if shares[node] > _LEAST_CLAIM else MAIN_IONS):
+            if ISOTOPE_OF[ion] >= 0 and facts[node, ION_PEAKS + ISOTOPE_OF[ion]] >= 0:
+                continue
             if ion >= MAIN_IONS:
                 target = ion_mz(ion, prefix_da, suffix_da, int(charge))
             elif facts[node, ION_PEAKS + ion] >= 0:

@@ -30,7 +30,15 @@ from audens.denovo.learned.nodes import (
 )
 from audens.denovo.learned.vocabulary import Tables
 from audens.scoring.candidates import CLASSES
-from audens.scoring.ions import CHARGE, CLEAVAGE_IONS, IS_PREFIX, MAIN_IONS, ion_mz, loss_ion_mz
+from audens.scoring.ions import (
+    CHARGE,
+    CLEAVAGE_IONS,
+    IS_PREFIX,
+    ISOTOPE_OF,
+    MAIN_IONS,
+    ion_mz,
+    loss_ion_mz,
+)
 from audens.scoring.layers import Matrix, Network, run
 from audens.scoring.modified import FREE, N_TERMINUS_INPUTS, n_terminus_kind
 from audens.scoring.peaks import (
@@ -111,6 +119,9 @@ def _describe_ions(
         weights, shift_da = 1e-9, 0.0
         for kind in range(CLEAVAGE_IONS + MAIN_IONS * (loss_da > 0)):
             ion, is_loss = kind % CLEAVAGE_IONS, kind >= CLEAVAGE_IONS
+            is_isotope = ISOTOPE_OF[ion] >= 0
+            if is_isotope and facts[node, ION_PEAKS + ISOTOPE_OF[ion]] >= 0:
+                continue
             if is_loss:
                 target = loss_ion_mz(ion, prefix_da, suffix_da, charge, loss_da)
             else:
@@ -133,9 +144,9 @@ def _describe_ions(
                 at = LOSSES + 2 * ion if is_loss else _MINOR + 2 * (ion - MAIN_IONS)
                 inputs[node, at] = 0.3 + traits[peak, LEVEL]
                 inputs[node, at + 1] = near * (1 - traits[peak, IS_ISOTOPE])
-                if not is_loss:
+                if not (is_loss or is_isotope):
                     continue
-                if facts[node, ION_PEAKS + ion] < 0:
+                if is_loss and facts[node, ION_PEAKS + ion] < 0:
                     facts[node, ION_PEAKS + ion] = peak
             error_da *= CHARGE[ion] if IS_PREFIX[ion] else -CHARGE[ion]
             series = BY_PREFIX if IS_PREFIX[ion] else BY_SUFFIX

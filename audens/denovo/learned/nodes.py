@@ -12,13 +12,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audens.chemistry.masses import PROTON, WATER
-from audens.compiling import inner_kernel, leaf_kernel
+from audens.compiling import hot_kernel, inner_kernel, leaf_kernel
 from audens.denovo.learned import hypotheses
 from audens.denovo.learned.vocabulary import Tables
 from audens.scoring.arrays import descending
-from audens.scoring.ions import CHARGE, IS_PREFIX, MAIN_IONS, OFFSET_DA, TRIPLE_Y, ion_mz
+from audens.scoring.ions import (
+    CHARGE,
+    DEAMINATED_Y,
+    DEHYDRATED_B,
+    IS_PREFIX,
+    MAIN_IONS,
+    OFFSET_DA,
+    TRIPLE_Y,
+    Y_ISOTOPE,
+    ion_mz,
+)
 from audens.scoring.layers import Matrix
-from audens.scoring.peaks import IS_ISOTOPE, RANK, Peaks, closeness, find_peak, window_da
+from audens.scoring.peaks import (
+    COARSE_TOLERANCE_DA,
+    IS_ISOTOPE,
+    RANK,
+    Peaks,
+    closeness,
+    find_peak,
+    window_da,
+)
 
 SOURCE, CLEAVAGE, SINK = range(3)
 # The columns of `Nodes.facts`. ORIGIN is the peak that suggested a cleavage, or a terminus's form.
@@ -33,6 +51,9 @@ _MOST_SEEDS = int(_SEEDS.sum())
 _DOUBLY_CHARGED, _AFTER_LOSS = 1, 2
 _GROWING_IONS = np.array([*range(MAIN_IONS), TRIPLE_Y, 0, 1])
 _INTACT_GROWING_IONS = MAIN_IONS + 1  # the others are looked for after a loss
+# Where no main ion is found, these may still grow a node beside a sure one.
+_MINOR_GROWING_IONS = np.array([Y_ISOTOPE, DEHYDRATED_B, DEAMINATED_Y])
+_SURE_LOGIT = 0.0
 _MOST_GROWN = 150  # for each hypothesis
 _GROWING_LOGIT = -3.0
 _LEAST_LOGIT = -4.5
@@ -173,6 +194,10 @@ def grow_nodes(
                     peak, prefix_da = _best_ion(
                         mz, grid, traits, tolerance_da, wanted_da, total_da, charge, tables.loss_da
                     )
+                    if peak < 0 and logit > _SURE_LOGIT and tolerance_da < COARSE_TOLERANCE_DA:
+                        peak, prefix_da = _minor_ion(
+                            mz, grid, traits, tolerance_da, wanted_da, total_da
+                        )
                     if peak >= 0:
                         node, count = count, count + 1
                         mass_da[node, BY_ALL], facts[node, HYPOTHESIS] = prefix_da, hypothesis
@@ -184,7 +209,7 @@ def grow_nodes(
     return Nodes(mass_da[:count], facts[:count]), support[:count]
 
 
-@leaf_kernel
+@hot_kernel
 def _best_ion(
     mz: NDArray[np.float64],
     grid: NDArray[np.uint16],
@@ -210,6 +235,24 @@ def _best_ion(
                 best, best_merit = peak, merit
                 implied_da = _implied_prefix_da(mz[peak] + lost_da, ion, total_da)
     return best, implied_da
+
+
+@leaf_kernel
+def _minor_ion(
+    mz: NDArray[np.float64],
+    grid: NDArray[np.uint16],
+    traits: Matrix,
+    tolerance_da: float,
+    prefix_da: float,
+    total_da: float,
+) -> tuple[int, float]:
+    """As `_best_ion`, for the first of the minor ions that has a peak."""
+    for ion in _MINOR_GROWING_IONS:
+        target = ion_mz(ion, prefix_da, total_da - prefix_da, 1)
+        peak = find_peak(mz, grid, traits, target, 0.6 * window_da(tolerance_da, target))
+        if peak >= 0 and traits[peak, IS_ISOTOPE] < 0.3:
+            return peak, _implied_prefix_da(mz[peak], ion, total_da)
+    return -1, prefix_da
 
 
 @inner_kernel

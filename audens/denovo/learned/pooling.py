@@ -45,14 +45,12 @@ def pool_groups(
     sites: Sites,
     intensity: Network,
     ranking: Network,
-    independence: float,
     hints: Hints,
 ) -> None:
     """Fill in the hints of each spectrum that has something to gain.
 
     Group `g` is the spectra `groups[g]` to `groups[g + 1]`. Each has one of the `calls`, whose
-    scores are confidences, and one of the `charges`. The odds of a call that n members made are
-    those of the most confident, times n to the power of `independence`.
+    scores are confidences, and one of the `charges`.
     """
     residues, facts, confidences = calls
     for group in range(len(groups) - 1):
@@ -86,7 +84,7 @@ def pool_groups(
             _set_charge(distinct, 0)
         for member in range(stop - first):
             spectrum = first + member
-            _hint(distinct, own, scores, odds, member, independence, hints, spectrum)
+            _hint(distinct, own, scores, odds, member, hints, spectrum)
             for row in range(hints.lists.starts[spectrum], hints.lists.starts[spectrum + 1]):
                 hints.lists.peptides.facts[row, PEPTIDE_CHARGE] = charges[spectrum]
 
@@ -147,7 +145,6 @@ def _hint(
     scores: NDArray[np.float64],
     odds: NDArray[np.float64],
     member: int,
-    independence: float,
     hints: Hints,
     spectrum: int,
 ) -> None:
@@ -161,7 +158,7 @@ def _hint(
         is_allowed = odds[member, row] > -_MOST_CONCEDED
         pooled[row] = scores[member, row] + others[row] if is_allowed else -np.inf
     order, (starts, hinted) = descending(pooled), hints.lists
-    confidence = _vouched(peptides, order[0], calls, independence)
+    confidence = _vouched(peptides, order[0], calls)
     is_kept = is_same(peptides, order[0], calls, member)
     into = starts[spectrum]
     if not is_kept or confidence > calls.scores[member] + _LEAST_GAIN:
@@ -174,10 +171,10 @@ def _hint(
 
 
 @leaf_kernel
-def _vouched(peptides: Proposals, row: int, calls: Proposals, independence: float) -> float:
-    best, makers = 0.0, 0
+def _vouched(peptides: Proposals, row: int, calls: Proposals) -> float:
+    """The confidence of its surest maker. More makers add nothing, as replicates err alike."""
+    best = 0.0
     for member in range(len(calls.scores)):
         if is_same(peptides, row, calls, member):
-            best, makers = max(best, calls.scores[member]), makers + 1
-    raised = best * makers**independence
-    return raised / (raised + 1 - best)
+            best = max(best, calls.scores[member])
+    return best

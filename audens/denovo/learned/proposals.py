@@ -65,6 +65,19 @@ def merged(first: Proposals, second: Proposals) -> Proposals:
 
 
 @inner_kernel
+def within_reach(proposals: Proposals, first: int, reach: float) -> Proposals:
+    """Less those from `first` on that the graph has, but puts further behind its best than this."""
+    best, count = -np.inf, first
+    for score in proposals.scores:
+        best = max(best, score)
+    for row in range(first, len(proposals.scores)):
+        if not -np.inf < proposals.scores[row] < best - reach:
+            copy_proposal(proposals, row, proposals, count)
+            count += 1
+    return Proposals(proposals.residues[:count], proposals.facts[:count], proposals.scores[:count])
+
+
+@inner_kernel
 def with_room(known: Proposals, more: int, like: int) -> Proposals:
     """A copy with `more` rows, which have the length, charge and termini of the one at `like`."""
     count = len(known.scores)

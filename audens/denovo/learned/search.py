@@ -95,7 +95,8 @@ def _offer(options: _Options, u: int, v: int, fill: int, bound: float) -> None:
 
 
 @leaf_kernel
-def _highest(priors: NDArray[np.float64]) -> float:
+def highest_prior(priors: NDArray[np.float64]) -> float:
+    """Of one terminus, over all its forms and residues."""
     highest = -np.inf
     for form in range(priors.shape[0]):
         for residue in range(priors.shape[1]):
@@ -111,7 +112,7 @@ def _list_options(
     long, floor = tables.fills, best[u] - reach
     # A long edge's score takes the best terminus for granted.
     n_priors, c_priors = tables.n_term.priors, tables.c_term.priors
-    best_n_prior, best_c_prior = _highest(n_priors), _highest(c_priors)
+    best_n_prior, best_c_prior = highest_prior(n_priors), highest_prior(c_priors)
     options.size[u] = 0
     for edge in range(graph.first_edge[u], graph.first_edge[u + 1]):
         v = graph.target[edge]

@@ -33,8 +33,10 @@ def read(source: Source, heading: Heading) -> Iterator[Reported]:
             heading.declare_fixed(notation.by_text(fixed[1], "C"), "C")
         elif line.startswith("#Index"):
             positions = {column_key(name): at for at, name in enumerate(line.split())}
-        elif block and positions and line[:1].isdigit():
+        elif block and line[:1].isdigit():
             cells = line.split()
+            if not positions:
+                raise AudensError("a candidate comes before the line that begins with #Index")
             if len(cells) < len(positions):
                 raise AudensError(
                     f"{len(cells)} cells under {len(positions)} columns; is it cut off?"

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from audens.errors import AudensError
 from audens.formats import values
 from audens.formats.source import Source
+from audens.formats.spectra.peak_lines import read_plain_peaks
 from audens.spectra.centroiding import centroid, is_profile
 from audens.spectra.spectrum import Spectrum
 
@@ -20,6 +21,7 @@ MAX_PEAKS = 2_000_000
 
 _END_OF_NUMBERS = re.compile(r"\n(?![0-9\n])")
 _NUMERIC_KEY = re.compile(r"\d[\w/]*=")  # a header that looks like a peak: 1/K0=0.93
+_LONG_FILE_LINES = 200_000  # from here on a kernel is worth loading
 _FEW_LINES = 8  # below this, NumPy's parser costs more to start than it saves
 
 
@@ -59,6 +61,8 @@ class Entry:
 
     def add_peak_lines(self, text: str, source: Source) -> None:
         """Add peaks from lines that begin at `source.line`. Only two columns count."""
+        if source.line > _LONG_FILE_LINES and (peaks := read_plain_peaks(text)) is not None:
+            return self.add_peaks(peaks)
         lines = text.split("\n")
         if len(lines) > _FEW_LINES:
             try:

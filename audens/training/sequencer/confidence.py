@@ -74,13 +74,13 @@ def _read(
     return reading, as_candidates(reading.proposals, tables).step_da
 
 
-def observe(example: Example, model: Model) -> Outcome | None:
+def observe(example: Example, model: Model, effort: Effort = EFFORT) -> Outcome | None:
     """Sequence an example; None if that gives no call."""
     peaks, (tables, alphabet) = example.peaks, example.vocabulary
     charges, sites = allowed_charges(example.spectrum), sites_of(alphabet)
     if not len(peaks.traits):
         return None
-    if (read := _read(peaks, charges, empty_proposals(0), tables, sites, model, EFFORT)) is None:
+    if (read := _read(peaks, charges, empty_proposals(0), tables, sites, model, effort)) is None:
         return None
     reading, step_da = read
     starts = reading.starts

@@ -38,6 +38,7 @@ from audens.denovo.learned.graph import (
 from audens.denovo.learned.hypotheses import allowed_charges, choose_hypotheses
 from audens.denovo.learned.node_context import NODE_INPUTS
 from audens.denovo.learned.nodes import BY_ALL, Nodes
+from audens.denovo.learned.path_scores import OFF_PATH, score_along
 from audens.denovo.learned.vocabulary import BINS_PER_TOLERANCE, PLAIN, Tables
 from audens.scoring.candidates import CLASSES
 from audens.scoring.layers import Matrix, Network, run
@@ -65,12 +66,12 @@ class Lesson(NamedTuple):
     table: NDArray[np.float64]
     tables: Tables
     places: NDArray[np.int64]  # as from `true_places`
-    residues: NDArray[np.int64]
+    residues: NDArray[np.int16]
 
 
 def new_layers(rng: Generator) -> list[Matrix]:
     """An untrained network."""
-    return new_network((NODE_INPUTS, 192, 96, TERMS), rng)
+    return new_network((NODE_INPUTS, 128, 64, TERMS), rng)
 
 
 @kernel
@@ -87,7 +88,7 @@ def lesson(example: Example, precursor: Network, sieve: Network) -> Lesson:
     table, (nodes, inputs) = _choose(example.peaks, charges, tables, precursor, sieve)
     places = true_places(nodes, is_right(table, example), example)
     masses_da = np.array([residue.mass_da for residue in example.peptide.residues])
-    residues = np.abs(masses_da[:, None] - tables.mass_da).argmin(axis=1)
+    residues = np.abs(masses_da[:, None] - tables.mass_da).argmin(axis=1).astype(np.int16)
     return Lesson(inputs, nodes, table, tables, places, residues)
 
 
@@ -112,7 +113,7 @@ def graph_loss(
     table: NDArray[np.float64],
     tables: Tables,
     places: NDArray[np.int64],
-    residues: NDArray[np.int64],
+    residues: NDArray[np.int16],
 ) -> tuple[float, Matrix]:
     """The loss and its gradient for the terms; zero if no path spells the peptide."""
     gradient = np.zeros((len(terms), TERMS), np.float32)
@@ -130,28 +131,14 @@ def graph_loss(
 
 @inner_kernel
 def _true_scores(
-    graph: Graph, tables: Tables, places: NDArray[np.int64], residues: NDArray[np.int64]
+    graph: Graph, tables: Tables, places: NDArray[np.int64], residues: NDArray[np.int16]
 ) -> NDArray[np.float32]:
     """The scores of the edges that agree with the peptide, and -inf for the others."""
-    short, mass_da = tables.fills, graph.nodes.mass_da
     scores = np.full(len(graph.score), -np.inf, np.float32)
     for u in range(len(places)):
-        for edge in range(graph.first_edge[u], graph.first_edge[u + 1] * (places[u] >= 0)):
-            v, fill, score = graph.target[edge], graph.fill[edge], np.float64(graph.score[edge])
-            length = places[v] - places[u]
-            if fill == LONG_EDGE and length >= 3:  # the true run's part of all long fills
-                at = int((mass_da[v, BY_ALL] - mass_da[u, BY_ALL]) / tables.bin_da)
-                part = -np.float64(tables.long_odds[at, 0])
-                for place in range(places[u], places[v]):
-                    part += tables.log_share[residues[place]]
-                scores[edge] = score + min(part, 0.0)
-            elif (
-                fill != LONG_EDGE
-                and length == short.length[fill]
-                and short.residues[fill, 0] == residues[places[u]]
-                and short.residues[fill, length - 1] == residues[places[v] - 1]
-            ):
-                scores[edge] = score
+        for edge in range(graph.first_edge[u], graph.first_edge[u + 1]):
+            if OFF_PATH < places[u] < places[graph.target[edge]]:
+                scores[edge] = score_along(graph, tables, u, edge, places, residues)
     return scores
 
 

@@ -12,7 +12,7 @@ from torch import Tensor
 
 from audens.compiling import kernel
 from audens.scoring.candidates import Candidates, residue_class
-from audens.scoring.intensities import INTENSITY_INPUTS, intensity_inputs
+from audens.scoring.intensities import INTENSITY_INPUTS, OUTER_RESIDUES, intensity_inputs
 from audens.scoring.ions import IMPOSSIBLE, IONS, MAIN_IONS, match_ions
 from audens.scoring.layers import Matrix
 from audens.scoring.modified import mark_modifications
@@ -23,6 +23,7 @@ from audens.training.sequencer.fitting import Layers, forward, new_network, stac
 Rows = tuple[Matrix, Matrix]  # the inputs, and each ion's share or -1 where it is not known
 
 _MEASURED, _MATCHED_ONLY = 80, 40  # spectra in a batch
+_HIDDEN_SHARE = 0.15
 _USUAL_SCAN_MZ = 140.0, 1700.0
 
 
@@ -80,12 +81,8 @@ def batch_loss(
     batch = [measured[at] for at in rng.integers(len(measured), size=_MEASURED)]
     if matched_only:
         batch += [matched_only[at] for at in rng.integers(len(matched_only), size=_MATCHED_ONLY)]
-    return rows_loss(layers, batch)
-
-
-def rows_loss(layers: Layers, batch: Sequence[Rows]) -> Tensor:
-    """The loss for the rows of some spectra."""
     inputs, roots = (stacked(column) for column in zip(*batch, strict=True))
+    _hide_residues(inputs.numpy(), rng)
     owner = torch.from_numpy(np.repeat(np.arange(len(batch)), [len(rows) for rows, _ in batch]))
     logits, is_known, roots = forward(layers, inputs), roots >= 0, roots.clamp(min=0)
 
@@ -95,3 +92,10 @@ def rows_loss(layers: Layers, batch: Sequence[Rows]) -> Tensor:
     shares = roots / peptide_sums(roots)
     log_shares = logits - peptide_sums(logits.exp() * is_known).log()
     return (shares * ((shares + 1e-9).log() - log_shares)).sum() / len(batch)
+
+
+def _hide_residues(inputs: Matrix, rng: Generator) -> None:
+    """Six residues in a row name a peptide, whose spectrum would be learned by heart."""
+    for columns in OUTER_RESIDUES:
+        is_shown = rng.random((len(inputs), 1)) > _HIDDEN_SHARE
+        inputs[:, columns] *= is_shown / np.float32(1 - _HIDDEN_SHARE)

@@ -1,6 +1,6 @@
 """New peptides from measured spectra: swap residues for similar ones, and move their peaks.
 
-There are too few labelled peptides to rank from; a network would learn them by heart. A mutant
+There are too few labelled peptides to learn from; a network would know them by heart. A mutant
 keeps the real intensities and noise, but has other masses, and so other rivals.
 """
 

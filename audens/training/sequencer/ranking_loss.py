@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ from audens.scoring.evidence import PEPTIDE_INPUTS, ROW_INPUTS, Evidence
 from audens.scoring.layers import Matrix, Network
 from audens.scoring.peaks import Peaks
 from audens.scoring.precursors import fits_precursor
+from audens.training.held_out import half_of
 from audens.training.sequencer.examples import Example
 from audens.training.sequencer.fitting import Layers, Replay, linear, new_layer, runnable, stacked
 from audens.training.sequencer.mutation import idealised, mutant
@@ -75,16 +76,24 @@ def rank(layers: Layers, rows: Tensor, facts: Tensor, lengths: NDArray[np.int64]
 
 
 def contests(
-    stream: Iterator[Example], networks: Mapping[str, Network], mutant_share: float, rng: Generator
+    stream: Iterator[Example],
+    networks: Mapping[str, Network],
+    intensity_for_half: Sequence[Network],
+    mutant_share: float,
+    rng: Generator,
 ) -> Iterator[Contest]:
-    """Endless contests, some for mutants and a few for plain ladders."""
+    """Endless contests, some for mutants and a few for plain ladders.
+
+    A peptide's intensities are predicted by the network for its `half_of`, which should not have
+    seen it: ranking must learn how far to trust the predictions for new peptides.
+    """
     for example in stream:
         precursor_mz, mass_da = example.spectrum.precursor_mz, example.peptide.mass_da
         if fits_precursor(mass_da, precursor_mz, example.charge, example.instrument):
             shown = mutant(example, rng) if rng.random() < mutant_share else example
             if rng.random() < _IDEAL_SHARE:
                 shown = idealised(shown, rng)
-            yield _contest(shown, networks, rng)
+            yield _contest(shown, networks, intensity_for_half[half_of(example.peptide)], rng)
 
 
 def _with_strongest_rivals(contest: Contest, network: Network) -> Contest:
@@ -140,7 +149,9 @@ def examine_proposals(
     return candidates, scoring.examine(peaks, candidates, intensity, tables.is_tryptic)[1]
 
 
-def _contest(example: Example, networks: Mapping[str, Network], rng: Generator) -> Contest:
+def _contest(
+    example: Example, networks: Mapping[str, Network], intensity: Network, rng: Generator
+) -> Contest:
     peaks, tables, charges = example.peaks, example.tables, allowed_charges(example.spectrum)
     graph, table = build_graph(
         peaks, charges, tables, networks["precursor"], networks["sieve"], networks["node"]
@@ -152,7 +163,7 @@ def _contest(example: Example, networks: Mapping[str, Network], rng: Generator) 
         *(np.concatenate([getattr(each, name) for each in lists]) for name in Proposals._fields)
     )
     entrants = add_variants(peaks, table, tables, entrants, 0, _VARIANTS)
-    candidates, evidence = examine_proposals(peaks, entrants, tables, networks["intensity"])
+    candidates, evidence = examine_proposals(peaks, entrants, tables, intensity)
     starts, priors = candidates.starts, candidates.priors
     is_true = same_peptide(candidates, candidates.step_da[: starts[1]], _SAME_DA)
     priors[1:][is_true[1:]] = -np.inf

@@ -25,7 +25,8 @@ from audens.denovo.learned.nodes import (
     SOURCE,
     Nodes,
 )
-from audens.denovo.learned.vocabulary import BINS_PER_TOLERANCE, Tables
+from audens.denovo.learned.path_scores import cleavage_window_da
+from audens.denovo.learned.vocabulary import Tables
 from audens.scoring.layers import Matrix, Network
 from audens.scoring.peaks import Peaks
 from audens.training.sequencer.examples import Example
@@ -86,7 +87,7 @@ def true_places(nodes: Nodes, is_right: NDArray[np.bool_], example: Example) -> 
     prefix_da = np.cumsum(peptide.step_masses())[:-1]
     mass_da, role, form = nodes.mass_da[:, BY_ALL], nodes.facts[:, ROLE], nodes.facts[:, ORIGIN]
     nearest = np.searchsorted((prefix_da[1:] + prefix_da[:-1]) / 2, mass_da)
-    window_da = min(1.3 * BINS_PER_TOLERANCE * tables.bin_da + 1e-5 * peptide.mass_da, 0.55)
+    window_da = cleavage_window_da(tables.bin_da, peptide.mass_da)
     is_near = (np.abs(mass_da - prefix_da[nearest]) < window_da) & (role == CLEAVAGE)
     places = np.where(is_near, nearest + 1, -1)
     for end, termini, carried, place in (

@@ -14,31 +14,34 @@ from torch import Tensor
 
 from audens.scoring.layers import Matrix, Network, packed
 from audens.scoring.model import Model, Weights
+from audens.training.held_out import half_of
 from audens.training.sequencer import confidence, graph, intensity, precursor, ranking_loss, sieve
 from audens.training.sequencer.augmentation import variations
 from audens.training.sequencer.examples import Example
 from audens.training.sequencer.fitting import Layers, Replay, fit
+from audens.training.sequencer.mutation import mutant
 
 # For each stage of a rebuild: the steps, the learning rate and the weight decay. A stage's place
 # here seeds it.
 SCHEDULE = {
     "precursor": (1000, 5e-3, 0.03),
-    "intensity": (11_000, 5e-3, 0.05),
-    "sieve": (1200, 6e-3, 0.03),
-    "node": (5500, 5e-3, 0.05),
-    "ranking": (8000, 3e-3, 0.12),
+    "intensity": (9000, 5e-3, 0.18),
+    "sieve": (1800, 6e-3, 0.03),
+    "node": (12_000, 5e-3, 0.09),
+    "ranking": (20_000, 3e-3, 0.22),
     "residue_confidence": (2000, 3e-3, 0.2),
     "peptide_confidence": (1000, 5e-3, 0.4),
 }
 _UNVARIED_SHARE = 0.15
-_MUTANT_SHARE = 0.5
+_NODE_MUTANT_SHARE, _RANKING_MUTANT_SHARE = 0.5, 0.7
 _INTENSITY_SPECTRA = 90_000
+_HALF_EFFORT = 0.4  # for an intensity network that sees half of the peptides
 _REPLAYED = 10_000  # spectra; each takes about 100 kB
-_OUTCOMES = 20_000
+_OUTCOMES = 30_000
 _REBUILD_SPECTRA = 28_000  # about the number that the schedule was made for
 # Adapting to that many. The effort falls only as the root of their number: a new kind of spectrum
 # takes some hundred steps to learn, however few examples there are.
-_ADAPTING_EFFORT = 0.25
+_ADAPTING_EFFORT = 0.12
 _ADAPTING_RATE = 0.15
 _ADAPTING_UNVARIED_SHARE = 0.4
 
@@ -54,6 +57,7 @@ class Trainer:
     effort: float
     progress: Callable[[str, float], None]
     weights: dict[str, list[Matrix]] = field(default_factory=dict)
+    intensity_for_half: list[list[Matrix]] = field(default_factory=list)
     is_adapting: bool = False
 
     def fit_precursor(self) -> None:
@@ -62,15 +66,31 @@ class Trainer:
         self._fit("precursor", precursor.new_layers(rng), loss)
 
     def fit_intensity(self) -> None:
+        """In a rebuild, also a network for each half of the peptides, trained on the other half."""
         rng, stream = self._begin("intensity")
         count = max(round(_INTENSITY_SPECTRA * self.effort), 10)
-        loss = partial(
-            intensity.batch_loss,
-            measured=[intensity.observed_rows(each) for each in islice(stream, count)],
-            matched_only=intensity.matched_only_rows(self.matched_only),
-            rng=rng,
-        )
-        self._fit("intensity", intensity.new_layers(rng), loss)
+        measured = [
+            (half_of(each.peptide), intensity.observed_rows(each)) for each in islice(stream, count)
+        ]
+        halves = [half_of(each.peptide) for each in self.matched_only]
+        matched = list(zip(halves, intensity.matched_only_rows(self.matched_only), strict=True))
+
+        def loss_without(unseen: int | None) -> Callable[[Layers], Tensor]:
+            return partial(
+                intensity.batch_loss,
+                measured=[rows for half, rows in measured if half != unseen],
+                matched_only=[rows for half, rows in matched if half != unseen],
+                rng=rng,
+            )
+
+        if not self.is_adapting and len({half for half, _ in measured}) == 2:
+            self.intensity_for_half = [
+                self._fitted(
+                    "intensity", intensity.new_layers(rng), loss_without(half), _HALF_EFFORT
+                )
+                for half in range(2)
+            ]
+        self._fit("intensity", intensity.new_layers(rng), loss_without(None))
 
     def fit_sieve(self) -> None:
         rng, stream = self._begin("sieve")
@@ -85,16 +105,21 @@ class Trainer:
     def fit_node(self) -> None:
         rng, stream = self._begin("node")
         networks = self._network("precursor"), self._network("sieve")
-        lessons = (graph.lesson(example, *networks) for example in stream)
+        shown = (
+            mutant(each, rng) if rng.random() < _NODE_MUTANT_SHARE else each for each in stream
+        )
+        lessons = (graph.lesson(example, *networks) for example in shown)
         loss = partial(graph.batch_loss, lessons=lessons, replay=Replay(_REPLAYED, rng))
         self._fit("node", graph.new_layers(rng), loss)
 
     def fit_ranking(self) -> None:
         rng, stream = self._begin("ranking")
         networks = {name: self._network(name) for name in self.weights}
+        for_half = [tuple(map(packed, layers)) for layers in self.intensity_for_half]
+        for_half = for_half or [networks["intensity"]] * 2
         loss = partial(
             ranking_loss.batch_loss,
-            stream=ranking_loss.contests(stream, networks, _MUTANT_SHARE, rng),
+            stream=ranking_loss.contests(stream, networks, for_half, _RANKING_MUTANT_SHARE, rng),
             replay=Replay(_REPLAYED, rng),
             rng=rng,
         )
@@ -129,21 +154,27 @@ class Trainer:
     def _network(self, name: str) -> Network:
         return tuple(map(packed, self.weights[name]))
 
-    def _fit(
-        self, stage: str, start: list[Matrix], batch_loss: Callable[[Layers], Tensor]
+    def _fit(self, stage: str, start: list[Matrix], batch_loss: Callable[[Layers], Tensor]) -> None:
+        self.weights[stage] = self._fitted(stage, self.weights.get(stage, start), batch_loss)
+
+    def _fitted(
+        self,
+        stage: str,
+        start: list[Matrix],
+        batch_loss: Callable[[Layers], Tensor],
+        effort: float = 1.0,
     ) -> list[Matrix]:
         steps, rate, decay = SCHEDULE[stage]
         if self.is_adapting:  # decay would wear away what the user's spectra do not show
             rate, decay = rate * _ADAPTING_RATE, 0.0
-        self.weights[stage] = fit(
-            self.weights.get(stage, start),
+        return fit(
+            start,
             batch_loss,
-            max(round(steps * self.effort), 1),
+            max(round(steps * self.effort * effort), 1),
             rate,
             decay,
             lambda share, _: self.progress(stage.replace("_", " "), share),
         )
-        return self.weights[stage]
 
 
 def train(

@@ -3,10 +3,12 @@ import pytest
 
 from audens.chemistry.enzymes import ENZYMES
 from audens.chemistry.modifications import Modifications
+from audens.chemistry.tags import parse_peptide
 from audens.compiling import kernel
 from audens.denovo.learned.graph import LONG_EDGE, build_graph, sum_paths
 from audens.denovo.learned.hypotheses import allowed_charges
 from audens.denovo.learned.nodes import CLEAVAGE, ORIGIN, ROLE, SINK
+from audens.denovo.learned.path_scores import score_paths
 from audens.denovo.learned.search import LENGTH, Breadth, best_peptides
 from audens.denovo.learned.vocabulary import build_vocabulary
 from audens.scoring.model import load_model
@@ -54,6 +56,40 @@ def test_the_forward_sum_equals_the_sum_over_all_paths(small):
     assert forward_sum(graph) == pytest.approx(np.logaddexp.reduce(scores), abs=1e-3)
 
 
+@kernel
+def path_sums(graph, table, tables, proposals):
+    score_paths(graph, table, tables, proposals, 0)
+    return proposals.scores
+
+
+@kernel
+def shares_of_nodes(graph):
+    to_node, from_node, total = sum_paths(graph)
+    return np.exp(to_node + from_node - total)
+
+
+def test_a_node_has_the_share_of_the_paths_through_it(small):
+    graph, _ = small
+    expected = np.zeros(len(graph.entry))
+    for path in paths(graph):
+        expected[[0, *graph.target[list(path)]]] += np.exp(graph.score[list(path)].sum(dtype=float))
+    np.testing.assert_allclose(shares_of_nodes(graph), expected / expected[0], atol=1e-4)
+
+
+def test_a_peptide_scores_the_sum_of_the_paths_that_spell_it(small, tables):
+    graph, table = small
+    graph = graph._replace(score=np.where(graph.fill == LONG_EDGE, -np.inf, graph.score))
+    expected = {}
+    for path in paths(graph):
+        residues = tables.fills.residues[graph.fill[list(path)]].ravel()
+        key, score = tuple(residues[residues >= 0]), graph.score[list(path)].sum(dtype=float)
+        expected[key] = np.logaddexp(expected.get(key, -np.inf), score)
+    found = best_peptides(graph, table, tables, Breadth(5, 5, 50.0, branching=100))
+    keys = [tuple(row[:n]) for row, n in zip(found.residues, found.facts[:, LENGTH], strict=True)]
+    sums = path_sums(graph, table, tables, found)
+    np.testing.assert_allclose(sums, [expected[key] for key in keys], atol=0.02)
+
+
 def test_the_search_finds_the_best_peptides_of_an_exhaustive_walk(small, tables):
     graph, table = small
     graph = graph._replace(score=np.where(graph.fill == LONG_EDGE, -np.inf, graph.score))
@@ -63,6 +99,8 @@ def test_the_search_finds_the_best_peptides_of_an_exhaustive_walk(small, tables)
     for path in paths(graph):
         residues = tables.fills.residues[graph.fill[list(path)]].ravel()
         key = tuple(residues[residues >= 0])
+        if abs(tables.mass_da[list(key)].sum() - parse_peptide("ANQVK").step_masses().sum()) > 0.01:
+            continue
         expected[key] = max(expected.get(key, -np.inf), graph.score[list(path)].sum(dtype=float))
     found = best_peptides(graph, table, tables, Breadth(5, 5, 50.0, branching=100))
     peptides = [
