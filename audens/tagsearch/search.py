@@ -100,16 +100,13 @@ def search_tags(
 
 
 def locate_tags(
-    index: ProteinIndex, queries: Sequence[Query], settings: SearchSettings, breadth: float
+    index: ProteinIndex, queries: Sequence[Query], settings: SearchSettings
 ) -> NDArray[Any]:
-    """The hits of `search_tags` as `HIT` records, with no alignment spelled out.
-
-    `breadth` scales how many seeds the sensitive stage follows up.
-    """
+    """The hits of `search_tags` as `HIT` records, with no alignment spelled out."""
     numbers, ranks, searched = _searchable(queries)
     if not searched:
         return np.empty(0, HIT)
-    plan = _plan(index, settings, settings.top, breadth)._replace(is_traced=False)
+    plan = _plan(index, settings, settings.top)._replace(is_traced=False)
     reports = _reports(index, searched, settings, plan)
     hits = np.concatenate([report.hits[: report.used[0]] for report in reports])
     hits["tag"] = [ranks[query][tag] for query, tag in hits[["query", "tag"]].tolist()]
@@ -134,7 +131,7 @@ def _only(query: Query, ranks: list[int]) -> Query:
     return Query(tuple([query.tags[k] for k in ranks]), tuple(confidences))
 
 
-def _plan(index: ProteinIndex, settings: SearchSettings, decoys: int, breadth: float = 1.0) -> Plan:
+def _plan(index: ProteinIndex, settings: SearchSettings, decoys: int) -> Plan:
     """The funnel's widths. Thresholds rise with the database, so the later steps do not grow."""
     residues, hits = index.residue_count, settings.top + decoys
     size = round(2 * math.log2(residues + 1))
@@ -155,8 +152,8 @@ def _plan(index: ProteinIndex, settings: SearchSettings, decoys: int, breadth: f
         neighbours=True,
         budget=effort * (residues // 100 + 20_000),
         threshold=size - (24 if settings.thorough else 21),
-        extended=round(breadth * (effort * 1000 + 4 * hits)),
-        aligned=round(breadth * (effort * 20 + hits)),
+        extended=effort * 1000 + 4 * hits,
+        aligned=effort * 20 + hits,
         margin_bits=math.inf if settings.thorough else 14.0,
         least_bits=-math.inf,
     )

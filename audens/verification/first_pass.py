@@ -20,8 +20,7 @@ from audens.tagsearch.settings import SearchSettings
 from audens.target_decoy import ErrorCurve
 from audens.verification.loci import LOCUS, ProteinPriors
 
-CALLS_SEARCHED = 2
-_BREADTH = 0.7  # of the search; what it misses is tried by mass, and in the found proteins
+CALLS_SEARCHED = 3
 _LEAST_LOCI = 5  # targets, and as many decoys, that go on to the peaks
 _SURE_Q = 0.01
 _SURE_EVALUE = 0.05
@@ -41,15 +40,10 @@ def query_of(calls: Sequence[Call]) -> Query:
 
 
 def find_loci(
-    index: ProteinIndex,
-    queries: Sequence[Query],
-    numbers: Sequence[int],
-    settings: SearchSettings,
-    breadth: float = _BREADTH,
+    index: ProteinIndex, queries: Sequence[Query], numbers: Sequence[int], settings: SearchSettings
 ) -> NDArray[Any]:
     """`LOCUS` records in the order of the queries, which are known by `numbers`; best first."""
-    settings = replace(settings, top=max(settings.top, _LEAST_LOCI))
-    hits = locate_tags(index, queries, settings, breadth)
+    hits = locate_tags(index, queries, replace(settings, top=max(settings.top, _LEAST_LOCI)))
     loci = np.zeros(len(hits), LOCUS)
     loci["query"] = np.array(numbers, np.int64)[hits["query"]]
     loci["tag_score"], loci["tag_rank"] = hits["score"], hits["tag"] + 1

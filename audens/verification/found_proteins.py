@@ -19,7 +19,6 @@ from audens.tagsearch.settings import SearchSettings
 from audens.verification.first_pass import find_loci
 from audens.verification.loci import ProteinPriors
 
-_BREADTH = 0.4  # of the search, as few chance seeds compete here
 _MOST_RESIDUES = 1_000_000
 _LARGEST_SHARE = 0.3  # of the database; beyond it the first pass has done nearly the same
 
@@ -50,7 +49,7 @@ class FoundProteins:
         self, queries: Sequence[Query], numbers: Sequence[int], settings: SearchSettings
     ) -> NDArray[Any]:
         """As `find_loci`."""
-        loci = find_loci(self._index, queries, numbers, settings, _BREADTH)
+        loci = find_loci(self._index, queries, numbers, settings)
         offsets = self._offsets[self._index.starts.searchsorted(loci["start"], side="right") - 1]
         loci["start"] += offsets
         loci["stop"] += offsets
