@@ -10,10 +10,8 @@ from dataclasses import replace
 from functools import partial
 from types import TracebackType
 
-from audens.compiling.kernel_folders import can_keep_kernels
 from audens.compiling.side_by_side import SideBySide, WarmUp
 from audens.errors import AudensError
-from audens.pipeline.processes import WorkerProcess, thread_shares
 from audens.pipeline.requests import Workflow
 from audens.pipeline.workers import Workers, all_cores
 from audens.store import analyses
@@ -94,19 +92,16 @@ class Job:
 
         `warm_ups` load their kernels while the job still reads its input.
         """
-        threads = self.workers.threads or all_cores()
         running = self.workers.processes
-        is_worth = items >= (_WORTH_MORE_PROCESSES if running else _WORTH_PROCESSES)
-        if threads == 1 or self.workers.scheduler or not (is_worth and can_keep_kernels()):
+        if items < (_WORTH_MORE_PROCESSES if running else _WORTH_PROCESSES):
             return
-        self._resources.callback(setattr, self, "workers", self.workers)
-        for share in thread_shares(threads)[len(running) :]:
-            process = WorkerProcess(share)
-            self._resources.callback(process.close)
+        started = self.workers.start_processes(self._resources)
+        for process in started:
             process.report_to(self.kernels.hear)
             for warm_up in warm_ups:
                 process.submit(warm_up)
-            self.workers = replace(self.workers, processes=(*self.workers.processes, process))
+        self._resources.callback(setattr, self, "workers", self.workers)
+        self.workers = replace(self.workers, processes=(*running, *started))
 
     def plan_ahead(self, rest: Workflow) -> None:
         """Keep what is left to do, so that the browser can resume it."""

@@ -10,13 +10,14 @@ import pickle
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from typing import Any, TypeVar
 
+from audens.compiling.kernel_folders import can_keep_kernels
 from audens.errors import AudensError
-from audens.pipeline.processes import WorkerProcess
+from audens.pipeline.processes import WorkerProcess, thread_shares
 from audens.version import __version__
 
 Batch = TypeVar("Batch")
@@ -66,6 +67,16 @@ class Workers:
     threads: int | None = None
     scheduler: str | None = None
     processes: tuple[WorkerProcess, ...] = ()
+
+    def start_processes(self, resources: ExitStack, most: int | None = None) -> list[WorkerProcess]:
+        """Those that it lacks, if it can use any. They end with `resources`."""
+        threads = self.threads or all_cores()
+        if threads == 1 or self.scheduler or not can_keep_kernels():
+            return []
+        return [
+            resources.enter_context(closing(WorkerProcess(share)))
+            for share in thread_shares(threads)[len(self.processes) : most]
+        ]
 
     def map(
         self, function: Callable[[Batch], Result], batches: Iterable[Batch]

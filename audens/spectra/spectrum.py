@@ -51,7 +51,11 @@ class Spectrum:
     def __reduce__(self) -> tuple[Any, ...]:
         """Spectra travel to workers, and bytes are pickled several times faster than arrays."""
         mz, intensity, *rest = _FIELDS(self)
-        return _revived, (mz.astype("<f8").tobytes(), intensity.astype("<f4").tobytes(), *rest)
+        return from_peak_bytes, (
+            mz.astype("<f8").tobytes(),
+            intensity.astype("<f4").tobytes(),
+            *rest,
+        )
 
     @property
     def usable_charges(self) -> tuple[int, ...]:
@@ -79,6 +83,7 @@ class Spectrum:
 _FIELDS = attrgetter(*(field.name for field in fields(Spectrum)))
 
 
-def _revived(mz: bytes, intensity: bytes, *rest: Any) -> Spectrum:
+def from_peak_bytes(mz: bytes, intensity: bytes, *rest: Any) -> Spectrum:
+    """From the peaks as they are stored and sent, and the other fields in their order."""
     mz_array, heights = np.frombuffer(mz, "<f8"), np.frombuffer(intensity, "<f4")
     return Spectrum(mz_array.astype(np.float64), heights.astype(np.float32), *rest)

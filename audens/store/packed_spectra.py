@@ -6,18 +6,16 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from audens.spectra.spectrum import Spectrum
+from audens.spectra.spectrum import Spectrum, from_peak_bytes
 
 Packed = Sequence[Any]  # the fields of a `Spectrum`, in their order
 
 
 def unpacked(packed: Packed) -> Spectrum:
     mz, intensity, precursor_mz, charges, *fields = packed
-    return Spectrum(
-        np.frombuffer(mz, "<f8").astype(np.float64),
-        np.frombuffer(intensity, "<f4").astype(np.float32),
+    return from_peak_bytes(
+        mz,
+        intensity,
         math.nan if precursor_mz is None else precursor_mz,
         tuple(map(int, charges.split(","))) if charges else (),
         *fields,

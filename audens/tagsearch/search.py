@@ -26,9 +26,9 @@ from audens.tagsearch.records import MAX_PLACES, Hit, Locus, Place, Query
 from audens.tagsearch.settings import SearchSettings
 
 MIN_RESIDUES = 4
+REPORT_MARGIN_BITS = 8.0  # a hit this close to the best is reported, even if it is not notable
 _SETTLED_EVALUE = 0.01
 _NOTABLE_EVALUE = 1.0
-_REPORT_MARGIN_BITS = 8.0
 _QUICK_REACH_BITS = 4.0  # below chance; weaker hits are left to the sensitive stage
 # Fewer decoys than this in a FASTA are a stray few, and the search still makes its own.
 _SUPPLIED_DECOY_SHARE = 0.3
@@ -166,7 +166,7 @@ def _plan(index: ProteinIndex, settings: SearchSettings, decoys: int) -> Plan:
         targets=settings.top,
         decoys=decoys,
         notable_bits=-math.inf if settings.thorough else by_chance - math.log2(_NOTABLE_EVALUE),
-        margin_bits=_REPORT_MARGIN_BITS,
+        margin_bits=REPORT_MARGIN_BITS,
     )
 
 

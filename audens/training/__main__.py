@@ -20,6 +20,12 @@ def _networks(data: ReferenceData) -> None:
     rebuild_shipped_model(data.folder / "spectra", SHIPPED_MODEL)
 
 
+def _replicates(data: ReferenceData) -> None:
+    from audens.training.replicates import fit_replicates
+
+    fit_replicates(data)
+
+
 def _search(data: ReferenceData) -> None:
     from audens.training.search_model import fit_search_model
 
@@ -44,9 +50,10 @@ def _mowers(data: ReferenceData) -> None:
     fit_presets(data)
 
 
-# Each of the first four is fitted on the results of those before it.
+# Each of the first five is fitted on the results of those before it.
 STEPS: dict[str, Callable[[ReferenceData], None]] = {
     "networks": _networks,
+    "replicates": _replicates,
     "search": _search,
     "verification": _verification,
     "cross-check": _cross_check,

@@ -16,7 +16,13 @@ from audens.tagsearch.alignment.reconstruction import reconstructor_for
 from audens.tagsearch.changes import Change
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.records import Block, Hit, Locus, Place
-from audens.tagsearch.search import chance_bits, database_of, evalue_of, places_of
+from audens.tagsearch.search import (
+    REPORT_MARGIN_BITS,
+    chance_bits,
+    database_of,
+    evalue_of,
+    places_of,
+)
 from audens.tagsearch.settings import SearchSettings
 from audens.verification.changes import ChosenPeptide
 from audens.verification.differences import mutations_of
@@ -26,8 +32,8 @@ from audens.verification.realignment import align
 from audens.verification.spelling import Explanation, spell
 from audens.verification.verifier import Observation
 
-# A lower rank is reported if E <= 1, or if it is this close to the first and E <= 16.
-_MARGIN_BITS, _BELOW_CHANCE_BITS = 8.0, 4.0
+# A lower rank is reported if E <= 1, or if it is close to the first and E <= 16.
+_BELOW_CHANCE_BITS = 4.0
 
 
 class Verified(NamedTuple):
@@ -91,7 +97,7 @@ class Reporter:
         return Verified(sorted([*targets, *decoys], key=lambda hit: -hit.score), changes)
 
     def _is_worth_a_rank(self, score: float, better: list[Hit]) -> bool:
-        least = max(better[0].score - _MARGIN_BITS, self._notable_bits - _BELOW_CHANCE_BITS)
+        least = max(better[0].score - REPORT_MARGIN_BITS, self._notable_bits - _BELOW_CHANCE_BITS)
         return len(better) < self._top and score >= min(least, self._notable_bits)
 
     def _decoy(self, verdict: Verdict, stretch: int) -> Hit:

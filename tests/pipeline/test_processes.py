@@ -28,7 +28,9 @@ def test_processes_give_the_results_of_threads(lab, tmp_path, monkeypatch):
     audens(*command, tmp_path / "threads.sqlite")
     started = []
     monkeypatch.setattr(job, "_WORTH_PROCESSES", 1)
-    monkeypatch.setattr(job, "WorkerProcess", lambda *a: started.append(1) or WorkerProcess(*a))
+    monkeypatch.setattr(
+        "audens.pipeline.workers.WorkerProcess", lambda *a: started.append(1) or WorkerProcess(*a)
+    )
     audens(*command, tmp_path / "processes.sqlite")
     assert len(started) == 2
     one, other = (exported(path, "sample", *TABLES) for path in tmp_path.glob("*.sqlite"))

@@ -15,6 +15,7 @@ from audens.denovo.learned.hypotheses import allowed_charges
 from audens.denovo.learned.inference import Effort, Reading, read_spectrum
 from audens.denovo.learned.proposals import copy_proposal, empty_proposals
 from audens.denovo.learned.recombination import MOST_ISOMERS, Sites, are_isomers
+from audens.denovo.learned.replicate_confidence import Calibration, calibrated, shipped_calibration
 from audens.denovo.learned.search import LENGTH, LONGEST_PEPTIDE, Proposals
 from audens.denovo.learned.vocabulary import Tables
 from audens.scoring.ions import is_cleavage_seen
@@ -65,16 +66,17 @@ class Lists(NamedTuple):
 class Hints(NamedTuple):
     """For each spectrum, the peptides that its replicates speak for, with their log odds as scores.
 
-    The first of them is right with at least the spectrum's `confidence`.
+    `confidence` is that of the surest member whose own call is the first of them.
     """
 
     lists: Lists
     confidence: NDArray[np.float64]
+    calibration: Calibration
 
     @classmethod
     def empty(cls, spectra: int, room: int = 0) -> Hints:
         """With room for this many peptides for each spectrum."""
-        return cls(Lists.empty(spectra, room), np.zeros(spectra))
+        return cls(Lists.empty(spectra, room), np.zeros(spectra), shipped_calibration())
 
 
 class Readings(NamedTuple):
@@ -150,14 +152,17 @@ def _read_batch(
             relevance = readings.relevance[batch.starts[spectrum] :]
             mark_relevance(peaks.positions, reading.node_facts, reading.node_shares, relevance)
             is_used = np.zeros(len(peaks.positions), np.bool_)
-            least = hints.confidence[spectrum] if reading.order[0] == 0 else 0.0
-            _keep(reading, least, peaks.positions, is_used, sites, top, readings, spectrum)
+            best = _probability(reading.call_logit)
+            if stop > first:
+                vouched = hints.confidence[spectrum] if reading.order[0] == 0 else 0.0
+                best = calibrated(max(best, vouched), hints.calibration)
+            _keep(reading, best, peaks.positions, is_used, sites, top, readings, spectrum)
 
 
 @leaf_kernel
 def _keep(
     reading: Reading,
-    least_confidence: float,
+    best_confidence: float,
     positions: NDArray[np.int64],
     is_used: NDArray[np.bool_],
     sites: Sites,
@@ -167,7 +172,7 @@ def _keep(
 ) -> None:
     (starts, peptides), order = readings.lists, reading.order
     listed, used = max(top, MOST_RIVALS + 1), readings.used_starts
-    best, share = _best_and_share(reading, least_confidence)
+    share = _share_of_others(reading, best_confidence)
     row, first_logit = starts[spectrum], 0
     for rank in range(len(order)):
         at = order[rank]
@@ -179,7 +184,7 @@ def _keep(
         used[row + 1] = used[row]
         if rank < top:
             odds = math.exp(reading.scores[at] - reading.scores[order[0]])
-            confidence = readings.confidence[row] = odds * share if rank else best
+            confidence = readings.confidence[row] = odds * share if rank else best_confidence
             for place in range(peptides.facts[row, LENGTH]):
                 own = _probability(reading.residue_logits[first_logit + place, 0])
                 readings.residue_confidence[row, place] = max(own, confidence)
@@ -203,13 +208,12 @@ def _probability(logit: float) -> float:
 
 
 @leaf_kernel
-def _best_and_share(reading: Reading, least_confidence: float) -> tuple[float, float]:
-    """The best call's confidence, and what the others' odds against it are multiplied by.
+def _share_of_others(reading: Reading, best: float) -> float:
+    """What the other calls' odds against the best are multiplied by, given its confidence.
 
     They follow it by their odds, as far as it leaves any probability.
     """
-    best = max(_probability(reading.call_logit), least_confidence)
     scores, order, others = reading.scores, reading.order, 1e-12
     for rank in range(1, len(order)):
         others += math.exp(scores[order[rank]] - scores[order[0]])
-    return best, min(best, (1 - best) / others)
+    return min(best, (1 - best) / others)

@@ -106,7 +106,8 @@ def answer_together(
         return None
     gaining = Batch.of([spectra[place] for place in places.tolist()], batch.accuracy)
     lists = Lists(np.append(starts[places], starts[-1]), hints.lists.peptides)
-    return places.tolist(), _answer(gaining, Hints(lists, hints.confidence[places]), settings)
+    hints = hints._replace(lists=lists, confidence=hints.confidence[places])
+    return places.tolist(), _answer(gaining, hints, settings)
 
 
 def _vocabulary(settings: SequencingSettings, accuracy: Accuracy) -> Vocabulary:

@@ -43,7 +43,7 @@ COLUMNS = 2 * MAX_RESIDUES
 PARSIMONY = 0.1
 
 # Powers are looked up: `**` would call the C library for every cell.
-_UNEXPLAINED_PARSIMONY = PARSIMONY * PARSIMONY * 0.3 ** np.arange(NODES)  # by elements
+_UNEXPLAINED_PARSIMONY = PARSIMONY * PARSIMONY * 0.25 ** np.arange(NODES)  # by elements
 _INSERTION_ODDS = INDEL_ODDS ** np.arange(MAX_RESIDUES + 1.0)  # by residues
 _LONGEST_UNEXPLAINED = 6  # but for a block that ends the tag
 _BEAM = 2.0**-8

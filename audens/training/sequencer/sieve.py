@@ -25,7 +25,7 @@ from audens.denovo.learned.nodes import (
     SOURCE,
     Nodes,
 )
-from audens.denovo.learned.path_scores import cleavage_window_da
+from audens.denovo.learned.path_scores import OFF_PATH, cleavage_window_da
 from audens.denovo.learned.vocabulary import Tables
 from audens.scoring.layers import Matrix, Network
 from audens.scoring.peaks import Peaks
@@ -82,18 +82,18 @@ def _rows(example: Example, precursor: Network, sieve: Network) -> Rows:
 
 
 def true_places(nodes: Nodes, is_right: NDArray[np.bool_], example: Example) -> NDArray[np.int64]:
-    """For each node, how many residues of the true peptide lie before it, or -1."""
+    """For each node, how many residues of the true peptide lie before it, or OFF_PATH."""
     peptide, tables = example.peptide, example.tables
     prefix_da = np.cumsum(peptide.step_masses())[:-1]
     mass_da, role, form = nodes.mass_da[:, BY_ALL], nodes.facts[:, ROLE], nodes.facts[:, ORIGIN]
     nearest = np.searchsorted((prefix_da[1:] + prefix_da[:-1]) / 2, mass_da)
     window_da = cleavage_window_da(tables.bin_da, peptide.mass_da)
     is_near = (np.abs(mass_da - prefix_da[nearest]) < window_da) & (role == CLEAVAGE)
-    places = np.where(is_near, nearest + 1, -1)
+    places = np.where(is_near, nearest + 1, OFF_PATH)
     for end, termini, carried, place in (
         (SOURCE, tables.n_term, peptide.n_term, 0),
         (SINK, tables.c_term, peptide.c_term, len(peptide)),
     ):
         true_form = np.abs(termini.shift_da - total_shift(carried)).argmin()
         places[(role == end) & (form == true_form)] = place
-    return np.where(is_right[nodes.facts[:, HYPOTHESIS]], places, -1)
+    return np.where(is_right[nodes.facts[:, HYPOTHESIS]], places, OFF_PATH)

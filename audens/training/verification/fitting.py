@@ -13,10 +13,11 @@ from audens.tagsearch.index.letters import as_leucine
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.tagsearch.search import chance_bits
 from audens.training.homologs import homologs, occurrences
+from audens.training.logistic import logistic
 from audens.training.point_mutations import point_mutation_chances
 from audens.training.reference_data import ReferenceData
 from audens.training.shipping import write_json
-from audens.training.verification.network import fit_network, logistic, starting_network
+from audens.training.verification.network import fit_network, starting_network
 from audens.training.verification.samples import (
     Source,
     called_sources,
@@ -30,6 +31,7 @@ from audens.verification.changes import ChosenPeptide
 from audens.verification.hits import explain
 from audens.verification.posterior import Scorer, Verdict, shipped_scorer, weigh
 
+_DENIED_SITES = 0.015  # a wrong label, or a second peptide in the spectrum
 _CALIBRATED_EVALUES = (0.001, 0.003, 0.01, 0.03)
 _LEAST_STRETCH_PROBABILITY = 0.05
 
@@ -119,7 +121,7 @@ def fit_scorer(trials: Sequence[Trial], has_peaks: bool) -> dict[str, Any]:
         "hidden": network.hidden.round(4).tolist(),
         "output": network.output.round(4).tolist(),
         "offset_bits": round(_offset_bits(verdicts), 2),
-        "site": logistic(features, is_real).round(4).tolist(),
+        "site": logistic(features, is_real, _DENIED_SITES).round(4).tolist(),
     }
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from audens.training.verification.trials import Trial
 from audens.verification.features import COLUMNS, Features, features_of
-from audens.verification.posterior import Matrix, Network, chance_log_odds
+from audens.verification.posterior import Network, chance_log_odds
 
 _HIDDEN = 16
 _BATCH = 400
@@ -19,7 +19,6 @@ _EPOCHS = 40
 _RATE = 0.03
 _DECAY = 3e-5
 _WRONG_LABELS = 5e-3
-_DENIED_SITES = 0.015  # a wrong label, or a second peptide in the spectrum
 
 
 class Batch(NamedTuple):
@@ -129,15 +128,3 @@ def _regularise(network: Network, gradient: Network, has_peaks: bool) -> None:
     gradient.output[-2] = 0  # a run's own odds of a further mutation are taken as they are
     if has_peaks:  # a tag's score has the mutation rate of the training data in it
         gradient.output[-4:-2, 0] = 0
-
-
-def logistic(features: Matrix, is_right: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """Logistic regression by Newton's method, allowing for labels that deny what is right."""
-    weights, ridge = np.zeros(features.shape[1]), 0.3 * np.eye(features.shape[1])
-    for _ in range(100):
-        chance = 1 / (1 + np.exp(-features @ weights))
-        curvature = features.T @ (features * (chance * (1 - chance))[:, None]) + ridge
-        denied = _DENIED_SITES * chance
-        truth = np.where(is_right, 1, denied / (denied + 1 - chance))
-        weights += np.linalg.solve(curvature, features.T @ (truth - chance) - ridge @ weights)
-    return weights

@@ -58,7 +58,7 @@ def test_a_replicate_fills_a_gap(top):
     together = best_calls(spectra, top=top)
     assert [(str(call.peptide), call.charge) for call in together] == [(PEPTIDE, 2), (PEPTIDE, 3)]
     assert together[0] == alone[0]
-    assert together[1].confidence >= alone[0].confidence > alone[1].confidence + 0.3
+    assert together[1].confidence > 0.9 > alone[1].confidence + 0.3
 
 
 def test_two_doubtful_replicates_fill_each_others_gaps():
