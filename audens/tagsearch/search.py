@@ -102,11 +102,15 @@ def search_tags(
 def locate_tags(
     index: ProteinIndex, queries: Sequence[Query], settings: SearchSettings
 ) -> NDArray[Any]:
-    """The hits of `search_tags` as `HIT` records, with no alignment spelled out."""
+    """The hits of `search_tags` as `HIT` records, with no alignment spelled out.
+
+    Faint ones are kept too, since a spectrum's peaks may bear them out.
+    """
     numbers, ranks, searched = _searchable(queries)
     if not searched:
         return np.empty(0, HIT)
-    plan = _plan(index, settings, settings.top)._replace(is_traced=False)
+    plan = _plan(index, settings, settings.top)
+    plan = plan._replace(quick=plan.quick._replace(least_bits=-math.inf), is_traced=False)
     reports = _reports(index, searched, settings, plan)
     hits = np.concatenate([report.hits[: report.used[0]] for report in reports])
     hits["tag"] = [ranks[query][tag] for query, tag in hits[["query", "tag"]].tolist()]
