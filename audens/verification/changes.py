@@ -21,6 +21,7 @@ _NO_EDIT, _NOT_COVERED = -2, -3
 _LEAST_RANK = 0.3  # of a peak that places a cleavage: about the tallest 150
 _RIVAL_SHARE = 0.1
 _SUREST = 9.0  # in log odds
+_CLOSE, _DISTANT = 0.02, 0.06  # the divergences of the samples that the sites were calibrated on
 
 
 class ChosenPeptide:
@@ -49,13 +50,19 @@ class ChosenPeptide:
         agreeing, proposed = self._support(mutation.offset)
         of_stretch = float(self._verdict.stretch_probabilities[self._stretch])
         seen = self._seen_cleavages()
+        first, last = self._open_range(mutation.first, mutation.stop, mutation.offset)
+        closeness = _closeness(self._examined.table.profile.divergence)
         return np.array(
             [
                 _log_odds(agreeing),
                 _log_odds(of_stretch * agreeing / max(proposed, 1e-300)),
                 math.log(max(of_stretch, 1e-4)),
                 seen[mutation.first] and seen[mutation.stop],
+                math.log1p(last - first),
                 math.log(len(self.mutations)),
+                closeness,
+                # In a close sample, two mutations are mostly one that was read wrongly.
+                closeness * (len(self.mutations) > 1),
                 mutation.kind != "substitution",
                 math.log(self._examined.tolerance_da / 0.02),
                 1.0,
@@ -178,6 +185,11 @@ class ChosenPeptide:
         if proposal["count"]:
             return "a modification nearby"
         return "an error of the precursor" if proposal["isotope"] else "other peptide ends"
+
+
+def _closeness(divergence: float) -> float:
+    """From 0 for another species' proteins to 1 for the sample's own."""
+    return min(max((_DISTANT - divergence) / (_DISTANT - _CLOSE), 0.0), 1.0)
 
 
 def _log_odds(probability: float) -> float:

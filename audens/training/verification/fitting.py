@@ -31,7 +31,6 @@ from audens.verification.changes import ChosenPeptide
 from audens.verification.hits import explain
 from audens.verification.posterior import Scorer, Verdict, shipped_scorer, weigh
 
-_DENIED_SITES = 0.015  # a wrong label, or a second peptide in the spectrum
 _CALIBRATED_EVALUES = (0.001, 0.003, 0.01, 0.03)
 _LEAST_STRETCH_PROBABILITY = 0.05
 
@@ -121,7 +120,7 @@ def fit_scorer(trials: Sequence[Trial], has_peaks: bool) -> dict[str, Any]:
         "hidden": network.hidden.round(4).tolist(),
         "output": network.output.round(4).tolist(),
         "offset_bits": round(_offset_bits(verdicts), 2),
-        "site": logistic(features, is_real, _DENIED_SITES).round(4).tolist(),
+        "site": logistic(features, is_real).round(4).tolist(),
     }
 
 

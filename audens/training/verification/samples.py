@@ -27,6 +27,7 @@ from audens.training.reference_data import ReferenceData
 _PER_FILE = {"high": 130, "mid_": 300, "low_": 450}  # at least; all held-out spectra are taken
 _WEAKENED_SHARE = 0.4
 _PLANTED_SHARE = 0.4
+_TWICE_SHARE = 0.1  # of those, or two mutations in a close sample would never be believed
 
 
 @dataclass(frozen=True)
@@ -104,16 +105,17 @@ def _weakened(spectrum: Spectrum, other: Spectrum, chance: random.Random) -> Spe
 def planted(
     human: ProteinIndex, truths: Sequence[Peptide]
 ) -> tuple[list[Protein], dict[str, list[int]]]:
-    """The proteins with a point mutation in some peptides, and where each peptide starts."""
+    """The proteins with point mutations in some peptides, and where each peptide starts."""
     text, chance = list(human.letters(0, len(human.text))), random.Random(1)
     mutants, starts = point_mutation_chances(), {}
     taken: set[int] = set()
     for letters in sorted({as_leucine(truth.letters) for truth in truths}):
         starts[letters] = occurrences(human, letters).tolist()
         covered = {start + at for start in starts[letters] for at in range(len(letters))}
-        offset = chance.randrange(len(letters) - 1)
-        if chance.random() < _PLANTED_SHARE and not covered & taken and letters[offset] in RESIDUES:
-            taken |= covered
+        if chance.random() >= _PLANTED_SHARE or covered & taken or set(letters) - set(RESIDUES):
+            continue
+        taken |= covered
+        for offset in chance.sample(range(len(letters) - 1), 1 + (chance.random() < _TWICE_SHARE)):
             [new] = chance.choices(RESIDUES, mutants[RESIDUES.index(letters[offset])].tolist())
             for start in starts[letters]:
                 text[start + offset] = new
