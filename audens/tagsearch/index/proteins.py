@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -85,13 +86,20 @@ def open_index(
     path = cache_dir / f"{key}.index"
     try:
         try:
-            return ProteinIndex(path)
-        except StaleIndexError:
+            status = path.stat()
+            return _mapped(path, status.st_ino, status.st_mtime_ns, status.st_size)
+        except (FileNotFoundError, StaleIndexError):
             return _build_once(path, proteins, progress or (lambda *_: None))
     except OSError as error:
         raise FileError(
             cache_dir, f"cannot keep the protein index here: {error.strerror}"
         ) from None
+
+
+@lru_cache(maxsize=1)
+def _mapped(path: Path, *_identity: int) -> ProteinIndex:
+    """Kept for the next batch, as a new mapping has to fault in every page again."""
+    return ProteinIndex(path)
 
 
 def _build_once(
