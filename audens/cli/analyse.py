@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +18,18 @@ if TYPE_CHECKING:
     from audens.pipeline.job import Job
     from audens.pipeline.workers import Workers
     from audens.store.models import Analysis
+
+
+@contextmanager
+def _running_on(spectra: tuple[str, ...], description: str) -> Iterator[Job]:
+    """Its workers start first, so the slow imports belong inside."""
+    from audens.pipeline.head_start import ready_for_spectra
+
+    with ready_for_spectra(given.chosen_workers(), spectra) as workers:
+        from audens.cli.progress import running
+
+        with running(description, workers) as job:
+            yield job
 
 
 def _calls(job: Job, sequencing: Analysis | None, options: Options) -> Selection:
@@ -52,10 +66,6 @@ def _present_search(job: Job, search: Analysis | None, out: Path | None, options
 @given.job_options
 def run(spectra: tuple[str, ...], **options: Any) -> None:
     """Sequence SPECTRA de novo, then search the calls in a protein database."""
-    from audens.cli.output import save
-    from audens.cli.progress import running
-    from audens.pipeline.workflow import run_workflow
-
     workflow = Workflow(
         spectra=list(spectra),
         name=options["name"],
@@ -63,7 +73,10 @@ def run(spectra: tuple[str, ...], **options: Any) -> None:
         sequencing=given.sequencing_request(options),
         search=given.search_request(options),
     )
-    with running("Sequence and search") as job:
+    with _running_on(spectra, "Sequence and search") as job:
+        from audens.cli.output import save
+        from audens.pipeline.workflow import run_workflow
+
         outcome = run_workflow(job, workflow)
     save(job.store, _calls(job, outcome.sequencing, options), options["calls_out"])
     _present_search(job, outcome.search, options["hits_out"], options)
@@ -78,14 +91,13 @@ def run(spectra: tuple[str, ...], **options: Any) -> None:
 @given.job_options
 def sequence(spectra: tuple[str, ...], run: str | None, out: Path | None, **options: Any) -> None:
     """Sequence SPECTRA de novo: MGF, mzML, mzXML, MS2, DTA, PKL or MSP."""
-    from audens.cli.output import present
-    from audens.cli.progress import running
-    from audens.pipeline.workflow import run_workflow
-    from audens.store.runs import find_run
-
     if bool(spectra) == bool(run):
         raise click.UsageError("give either SPECTRA or --run")
-    with running("Sequence") as job:
+    with _running_on(spectra, "Sequence") as job:
+        from audens.cli.output import present
+        from audens.pipeline.workflow import run_workflow
+        from audens.store.runs import find_run
+
         workflow = Workflow(
             spectra=list(spectra),
             name=options["name"],
@@ -122,9 +134,9 @@ def search(typed: tuple[str, ...], tags_file: Path | None, run: str | None, **op
     if run:
         job, found = _search_run(run, request, chemistry)
     else:
-        from audens.pipeline.head_start import head_start
+        from audens.pipeline.head_start import ready_for_tags
 
-        with head_start(given.chosen_workers(), request.fasta, tags_file) as workers:
+        with ready_for_tags(given.chosen_workers(), request.fasta, tags_file) as workers:
             job, found = _search_tags(workers, typed, tags_file, request, chemistry)
     _present_search(job, found, options["out"], options)
 

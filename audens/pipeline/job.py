@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from types import TracebackType
 
 from audens.compiling.side_by_side import SideBySide, WarmUp
 from audens.errors import AudensError
+from audens.pipeline.processes import WORTH_PROCESSES
 from audens.pipeline.requests import Workflow
 from audens.pipeline.workers import Workers, all_cores
 from audens.store import analyses
@@ -23,7 +25,6 @@ from audens.store.models import Analysis, State
 from audens.store.texts import storable
 
 _REPORT_EVERY_S = 0.4
-_WORTH_PROCESSES = 3000  # spectra or tags; a process takes a second or two to start
 _WORTH_MORE_PROCESSES = 1000  # where the job was given some
 
 
@@ -93,15 +94,15 @@ class Job:
         `warm_ups` load their kernels while the job still reads its input.
         """
         running = self.workers.processes
-        if items < (_WORTH_MORE_PROCESSES if running else _WORTH_PROCESSES):
+        if items < (_WORTH_MORE_PROCESSES if running else WORTH_PROCESSES):
             return
         started = self.workers.start_processes(self._resources)
         for process in started:
             process.report_to(self.kernels.hear)
-            for warm_up in warm_ups:
-                process.submit(warm_up)
         self._resources.callback(setattr, self, "workers", self.workers)
         self.workers = replace(self.workers, processes=(*running, *started))
+        for process, warm_up in product(self.workers.processes, warm_ups):
+            process.submit(warm_up)
 
     def plan_ahead(self, rest: Workflow) -> None:
         """Keep what is left to do, so that the browser can resume it."""

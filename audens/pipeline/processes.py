@@ -23,6 +23,7 @@ from typing import IO, Any
 
 from audens.errors import AudensError
 
+WORTH_PROCESSES = 3000  # spectra or tags; a process takes a second or two to start
 _PROCESSES_WITH_ONE_THREAD = 8
 _MOST_THREADS = 3  # about as many as the Python between kernels lets one process keep busy
 # Or glibc gives each spectrum's arrays back to the system, which clears them again for the next.
@@ -58,10 +59,6 @@ class WorkerProcess:
         self._sender = ThreadPoolExecutor(1)
         self._receiver = threading.Thread(target=self._receive, daemon=True)
         self._receiver.start()
-
-    @property
-    def load(self) -> float:
-        return len(self._waiting) / self.threads
 
     def report_to(self, listener: Callable[[str, str], None]) -> None:
         """It hears all that `audens.compiling.tally` tells there, and has told."""

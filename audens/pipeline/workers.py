@@ -10,9 +10,10 @@ import pickle
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from audens.compiling.kernel_folders import can_keep_kernels
@@ -22,6 +23,8 @@ from audens.version import __version__
 
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
+
+_BATCHES_A_THREAD = 3  # under way, so that one slow batch stalls no other thread
 
 
 @cache
@@ -96,14 +99,29 @@ class Workers:
     def _submitting(self) -> AbstractContextManager[tuple[Callable[..., Any], Callable[[], int]]]:
         if self.scheduler:
             return self._cluster()
-        if not self.processes:
-            return self._threads()
-        # Each thread has a batch waiting, so none idles while the job stores another's result.
-        width = 2 * sum(process.threads for process in self.processes)
-        return nullcontext((self._submit_to_idlest, lambda: width))
+        return self._processes() if self.processes else self._threads()
 
-    def _submit_to_idlest(self, *call: Any) -> Any:
-        return min(self.processes, key=lambda process: process.load).submit(*call)
+    @contextmanager
+    def _processes(self) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:
+        """A batch waits here for the first free thread, so none queues behind a slow one."""
+        free: SimpleQueue[WorkerProcess] = SimpleQueue()
+        for process in self.processes:
+            for _ in range(process.threads):
+                free.put(process)
+
+        def compute(*call: Any) -> Any:
+            process = free.get()
+            try:
+                return process.submit(*call).result()
+            finally:
+                free.put(process)
+
+        count = free.qsize()
+        pool = ThreadPoolExecutor(count)
+        try:
+            yield partial(pool.submit, compute), lambda: _BATCHES_A_THREAD * count
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)  # the job ends those under way
 
     @contextmanager
     def _threads(self) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:

@@ -13,6 +13,7 @@ from audens.pipeline.call_search import search_run
 from audens.pipeline.checksums import checksum
 from audens.pipeline.comparing import compare_run
 from audens.pipeline.databases import prepare_index
+from audens.pipeline.head_start import likely_spectra
 from audens.pipeline.importing import Results, import_into_run
 from audens.pipeline.job import Job
 from audens.pipeline.requests import Workflow
@@ -52,21 +53,16 @@ def _warm_ups(workflow: Workflow) -> tuple[list[WarmUp], list[WarmUp]]:
     return for_sequencing, for_search
 
 
-def _likely_spectra(files: list[tuple[Path, str]]) -> int:
-    """A low guess from the files' sizes, to start workers by before the spectra are counted."""
-    sizes = [(path.stat().st_size, path.suffix == ".gz") for path, _ in files if path.is_file()]
-    return sum(size // (3000 if is_packed else 20_000) for size, is_packed in sizes)
-
-
 def run_workflow(job: Job, workflow: Workflow) -> Outcome:
     """Every input is checked before the first thing is stored."""
     for_sequencing, for_search = _warm_ups(workflow)
-    job.kernels.will_need(sorted({*for_sequencing, *for_search}, key=warm_ups.ORDER.index))
+    needed = sorted({*for_sequencing, *for_search}, key=warm_ups.ORDER.index)
+    job.kernels.will_need(needed)
     _check(workflow)
     job.plan_ahead(rest := workflow.anchored())
     spectra = [(path, checksum(path)) for path in map(Path, workflow.spectra)]
     if workflow.sequencing:
-        job.expect(_likely_spectra(spectra), for_sequencing)
+        job.expect(likely_spectra(workflow.spectra), needed)
     results = [Results.read(Path(path)) for path in workflow.results]
     index = workflow.search and prepare_index(job, workflow.search)
     outcome = Outcome(workflow.run_id or read_run(job, spectra, workflow.name).id)

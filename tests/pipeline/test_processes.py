@@ -27,7 +27,7 @@ def test_processes_give_the_results_of_threads(lab, tmp_path, monkeypatch):
     command = "run", lab.spectra, "--fasta", lab.fasta, "--threads", 2, "--db"
     audens(*command, tmp_path / "threads.sqlite")
     started = []
-    monkeypatch.setattr(job, "_WORTH_PROCESSES", 1)
+    monkeypatch.setattr(job, "WORTH_PROCESSES", 1)
     monkeypatch.setattr(
         "audens.pipeline.workers.WorkerProcess", lambda *a: started.append(1) or WorkerProcess(*a)
     )
