@@ -100,17 +100,20 @@ def search_tags(
 
 
 def locate_tags(
-    index: ProteinIndex, queries: Sequence[Query], settings: SearchSettings
+    index: ProteinIndex, queries: Sequence[Query], settings: SearchSettings, narrow: bool = False
 ) -> NDArray[Any]:
     """The hits of `search_tags` as `HIT` records, with no alignment spelled out.
 
-    Faint ones are kept too, since a spectrum's peaks may bear them out.
+    Faint ones are kept too, since a spectrum's peaks may bear them out. A `narrow` search
+    follows up fewer seeds, which is enough in a small part of a database.
     """
     numbers, ranks, searched = _searchable(queries)
     if not searched:
         return np.empty(0, HIT)
     plan = _plan(index, settings, settings.top)
     plan = plan._replace(quick=plan.quick._replace(least_bits=-math.inf), is_traced=False)
+    if narrow and not settings.thorough:
+        plan = plan._replace(sensitive=plan.sensitive._replace(extended=300, aligned=10))
     reports = _reports(index, searched, settings, plan)
     hits = np.concatenate([report.hits[: report.used[0]] for report in reports])
     hits["tag"] = [ranks[query][tag] for query, tag in hits[["query", "tag"]].tolist()]

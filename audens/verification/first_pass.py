@@ -40,10 +40,16 @@ def query_of(calls: Sequence[Call]) -> Query:
 
 
 def find_loci(
-    index: ProteinIndex, queries: Sequence[Query], numbers: Sequence[int], settings: SearchSettings
+    index: ProteinIndex,
+    queries: Sequence[Query],
+    numbers: Sequence[int],
+    settings: SearchSettings,
+    narrow: bool = False,
 ) -> NDArray[Any]:
     """`LOCUS` records in the order of the queries, which are known by `numbers`; best first."""
-    hits = locate_tags(index, queries, replace(settings, top=max(settings.top, _LEAST_LOCI)))
+    hits = locate_tags(
+        index, queries, replace(settings, top=max(settings.top, _LEAST_LOCI)), narrow
+    )
     loci = np.zeros(len(hits), LOCUS)
     loci["query"] = np.array(numbers, np.int64)[hits["query"]]
     loci["tag_score"], loci["tag_rank"] = hits["score"], hits["tag"] + 1

@@ -49,7 +49,7 @@ class FoundProteins:
         self, queries: Sequence[Query], numbers: Sequence[int], settings: SearchSettings
     ) -> NDArray[Any]:
         """As `find_loci`."""
-        loci = find_loci(self._index, queries, numbers, settings)
+        loci = find_loci(self._index, queries, numbers, settings, narrow=True)
         offsets = self._offsets[self._index.starts.searchsorted(loci["start"], side="right") - 1]
         loci["start"] += offsets
         loci["stop"] += offsets

@@ -116,7 +116,7 @@ class SecondPass:
     def _in_found_proteins(
         self, batch: Sequence[Called], unexplained: dict[int, Observation]
     ) -> dict[int, Observation]:
-        """With the loci that their calls have in the found proteins."""
+        """With the loci that their best calls have in the found proteins."""
         found = self.verifier.found_proteins()
         if not found:
             return {}
@@ -129,7 +129,7 @@ class SecondPass:
                 tolerance = each.instrument.fragment_tolerance
             by_settings[replace(given, tolerance=tolerance)].append(number)
         for settings, numbers in by_settings.items():
-            queries = [query_of(batch[number].calls) for number in numbers]
+            queries = [query_of(batch[number].calls[:1]) for number in numbers]
             loci = found.loci(queries, numbers, settings)
             again |= {each: unexplained[each].with_loci(loci_of(loci, each)) for each in numbers}
         return again
