@@ -13,9 +13,10 @@ from audens.training.verification.trials import Trial
 from audens.verification.features import COLUMNS, Features, features_of
 from audens.verification.posterior import Network, chance_log_odds
 
-_HIDDEN = 16
+_HIDDEN = 24
+_MEMBERS = 3
 _BATCH = 400
-_EPOCHS = 40
+_EPOCHS = 100
 _RATE = 0.03
 _DECAY = 3e-5
 _WRONG_LABELS = 5e-3
@@ -31,7 +32,7 @@ class Batch(NamedTuple):
     has_source: NDArray[np.bool_]  # and whether the database holds its peptide or a homolog
 
 
-def starting_network(has_peaks: bool, further_inputs: int = 0) -> Network:
+def starting_network(has_peaks: bool, further_inputs: int = 0, seed: int = 0) -> Network:
     """Bayes' rule, taking the ranking network's or the quick score's odds at their word."""
     inputs = len(COLUMNS[has_peaks]) + further_inputs
     output = np.zeros((_HIDDEN + inputs + 4, 2))
@@ -43,7 +44,7 @@ def starting_network(has_peaks: bool, further_inputs: int = 0) -> Network:
     for name, weight in terms.items():
         output[_HIDDEN + COLUMNS[has_peaks].index(name)] = weight
     output[-2:, 1] = 1, -3  # "something else" is mostly a further mutation
-    hidden = np.random.default_rng(0).normal(0, 0.7 / math.sqrt(inputs), (inputs + 1, _HIDDEN))
+    hidden = np.random.default_rng(seed).normal(0, 0.7 / math.sqrt(inputs), (inputs + 1, _HIDDEN))
     return Network(hidden, output)
 
 
@@ -97,15 +98,22 @@ def loss_and_gradient(network: Network, batch: Batch) -> tuple[float, Network]:
 
 
 def fit_network(trials: Sequence[Trial], has_peaks: bool) -> Network:
-    """Adam. The flag for seen peptides absorbs the sequencer's optimism, and is then dropped."""
-    draws = np.random.default_rng(0)
-    order = draws.permutation(len(trials))
+    """The mean of a few fits, which differ by chance. It is one network with all their units."""
+    order = np.random.default_rng(0).permutation(len(trials))
     batches = [
         make_batch([trials[at] for at in order[start : start + _BATCH]])
         for start in range(0, len(order), _BATCH)
     ]
-    inputs = batches[0].features.columns.shape[1]
-    network = starting_network(has_peaks, further_inputs=1)
+    members = [_fit_member(batches, has_peaks, seed) for seed in range(_MEMBERS)]
+    units = [each.output[:_HIDDEN] / _MEMBERS for each in members]
+    linear = np.mean([each.output[_HIDDEN:] for each in members], axis=0)
+    return Network(np.hstack([each.hidden for each in members]), np.vstack([*units, linear]))
+
+
+def _fit_member(batches: Sequence[Batch], has_peaks: bool, seed: int) -> Network:
+    """Adam. The flag for seen peptides absorbs the sequencer's optimism, and is then dropped."""
+    draws, inputs = np.random.default_rng(seed), batches[0].features.columns.shape[1]
+    network = starting_network(has_peaks, further_inputs=1, seed=seed)
     means, squares = ([np.zeros_like(layer) for layer in network] for _ in range(2))
     steps = _EPOCHS * len(batches)
     for step in range(steps):
