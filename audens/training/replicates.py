@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-import audens
 from audens.denovo.learned.agreement import agreeing
 from audens.denovo.learned.replicate_confidence import (
     LEAST_CHANCE,
@@ -15,6 +15,10 @@ from audens.denovo.learned.replicate_confidence import (
     shipped_calibration,
 )
 from audens.formats.readers import read_labelled
+from audens.pipeline.job import Observer
+from audens.pipeline.requests import Chemistry, SequencingRequest
+from audens.pipeline.studying import sequence_all, settings_for_spectra
+from audens.pipeline.workers import Workers
 from audens.training.logistic import logistic
 from audens.training.reference_data import ReferenceData
 from audens.training.sequencer.examples import Labelled
@@ -33,8 +37,11 @@ def fit_replicates(data: ReferenceData) -> None:
 def revised_outcomes(run: Labelled) -> Iterator[Outcome]:
     """Those of the best calls that replicates changed."""
     spectra = [spectrum for spectrum, _ in run]
-    alone = audens.sequence(spectra, top=1, options={"replicates": False})
-    together = audens.sequence(spectra, top=1)
+    settings = settings_for_spectra(spectra, SequencingRequest(top=1), Chemistry())
+    without = replace(settings, options={**settings.options, "replicates": False})
+    alone, together = (
+        sequence_all(spectra, each, Workers(), Observer().progress) for each in (without, settings)
+    )
     for (_, truth), before, after in zip(run, alone, together, strict=True):
         if after.calls and after.calls != before.calls:
             call = after.calls[0]

@@ -129,11 +129,9 @@ def _refitted(start: RunProfile, present: RunProfile, seen: list[Sighting]) -> R
         for isotope, before in zip(ISOTOPES, start.isotope_shares, strict=True)
     ]
     rates = _rates(start, present, seen)
-    rated = {rule.modification for rule in (*rates, *present.modification_rates)}
+    rated = {*rates, *present.modification_rates}
     unnamed = sum(
-        each.weight
-        for each in seen
-        if any(_is_unnamed(shift) and shift.modification not in rated for shift in each.shifts)
+        each.weight for each in seen if any(_stays_unnamed(shift, rated) for shift in each.shifts)
     )
     specific = sum(each.weight * each.specific_ends / 2 for each in seen)
     return replace(
@@ -192,6 +190,15 @@ def _point_mutation_share(seen: list[Sighting]) -> float:
 
 def _is_unnamed(shift: Shift) -> bool:
     return bool(SIGNED_MASS.fullmatch(shift.modification.name))
+
+
+def _stays_unnamed(shift: Shift, rated: Iterable[ModificationRule]) -> bool:
+    """Not if it has a rate of its own by now, or it would make all other shifts seem likely."""
+    return _is_unnamed(shift) and not any(
+        abs(rule.modification.mass_da - shift.modification.mass_da) < _SAME_SHIFT_DA
+        and rule.letters in ("", shift.letter)
+        for rule in rated
+    )
 
 
 def _rates(

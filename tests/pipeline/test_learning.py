@@ -23,14 +23,14 @@ def letters(peptide):
 
 @pytest.fixture(scope="module")
 def sample(tmp_path_factory):
-    """Every C and W carries something unasked for, and every tenth peptide has an H for a V."""
+    """Every C and W carries something unasked for, and every tenth peptide has an F for a V."""
     folder, chance = tmp_path_factory.mktemp("sample"), random.Random(4)
     stretches, real = [], []
     for number in range(60):
         head, tail = ("".join(chance.choices(LETTERS.replace("W", ""), k=5)) for _ in range(2))
         middle = "V" if number % 10 == 0 else "CW"[number % 2] if number % 3 else "A"
         stretches.append(f"{head}{middle}{tail}R")
-        seen = {"V": "H", "C": "C[Carbamidomethyl]", "W": f"W[+{UNKNOWN_DA}]", "A": "A"}[middle]
+        seen = {"V": "F", "C": "C[Carbamidomethyl]", "W": f"W[+{UNKNOWN_DA}]", "A": "A"}[middle]
         real.append(f"{head}{seen}{tail}R")
     real += [real[0], stretches[0]]
     with (folder / "sample.mgf").open("w") as handle:
@@ -62,7 +62,7 @@ def test_the_variants_are_the_planted_ones(sample, searched):
     named = {
         (each["protein"], each["position"], each["database"], each["found"]) for each in accepted
     }
-    assert named == {(f"P{number}", "6", "V", "H") for number in range(6)}
+    assert named == {(f"P{number}", "6", "V", "F") for number in range(6)}
     [both_alleles] = [each for each in variants if each["protein"] == "P0"]
     assert (both_alleles["spectra_for"], both_alleles["spectra_against"]) == ("2", "1")
     assert both_alleles["places"] == "P0:6"
@@ -117,7 +117,7 @@ def test_calls_without_peaks_get_the_same_tables(sample, tmp_path):
     audens("import", calls, "--name", "sample", "--db", location)
     audens("search", "--run", "sample", "--fasta", sample[0] / "proteins.fasta", "--db", location)
     _, variants, shifts = tables(location)
-    assert [each["found"] for each in variants if each["q_value"] <= 0.05] == ["H"] * 6
+    assert [each["found"] for each in variants if each["q_value"] <= 0.05] == ["F"] * 6
     assert [each["site"] for each in shifts] == ["W"]
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from audens.chemistry.modifications import Modifications
-from audens.verification.differences import Mutation
+from audens.chemistry.modifications import Modification, Modifications
+from audens.verification.differences import Mutation, Shift
 from audens.verification.learning import Sighting, learn_profile
 from audens.verification.loci import ProteinPriors
 from audens.verification.profile import RunProfile
@@ -49,6 +49,18 @@ def test_so_does_one_that_recurs_among_many_others():
 def test_and_one_that_no_modification_of_its_site_has_the_mass_of():
     assert not new_rules(["LS"] * 20)  # as in Candida, whose CUG is serine
     assert not new_rules(["VL"] * 20)  # the terminus can be methylated, but valine cannot
+
+
+@pytest.mark.parametrize(("spread_da", "is_learned"), [(0.0001, True), (1.37, False)])
+def test_a_shift_that_gets_its_own_rate_makes_no_other_shift_likelier(spread_da, is_learned):
+    seen = [sighting(number, 100 * number) for number in range(100)]
+    for number in range(30):
+        modification = Modification.of_mass(49.05 + spread_da * number)
+        shift = Shift(residue=4, letter="V", terminus=None, modification=modification)
+        seen[number] = seen[number]._replace(shifts=(shift,))
+    profile = learn_profile(Modifications(), lambda _: [[each] for each in seen])
+    assert (len(profile.modification_rates) > len(START.modification_rates)) == is_learned
+    assert profile.unnamed_share == pytest.approx(0.005 if is_learned else 0.25, rel=0.05)
 
 
 def test_long_frames_gain_what_short_ones_lose_if_the_run_is_found_in_long_ones(index_of):

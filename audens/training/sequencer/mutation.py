@@ -12,10 +12,9 @@ import numpy as np
 from numpy.random import Generator
 
 from audens.chemistry.breakdown import breakdown_of
-from audens.chemistry.masses import PROTON, WATER
 from audens.chemistry.peptide import Residue
 from audens.scoring.peaks import fragment_tolerance_da
-from audens.spectra.spectrum import Spectrum
+from audens.training.ladders import as_ladder
 from audens.training.sequencer.examples import Example
 from audens.training.sequencer.moving import peak_shifts, with_peptide
 
@@ -46,23 +45,7 @@ def mutant(example: Example, rng: Generator) -> Example:
 
 
 def idealised(example: Example, rng: Generator) -> Example:
-    """The peptide as a plain ladder of b and y ions, such as simulators write.
-
-    It teaches that a ladder counts even where its intensities are like no instrument's.
-    """
-    old_mz, step_da = example.spectrum.mz, example.peptide.step_masses()
-    prefix_da = step_da.cumsum()
-    ladder = np.append(prefix_da[-1] + WATER - prefix_da[:-1], prefix_da[:-1]) + PROTON
-    ladder = ladder[rng.random(len(ladder)) < rng.choice((1.0, 1.0, 0.85))]
-    ladder += rng.normal(
-        0, fragment_tolerance_da(example.instrument) / 5 * rng.random(), len(ladder)
-    )
-    heights = np.exp(rng.normal(0, rng.uniform(0, 0.8), len(ladder)))
-    noise = rng.uniform(old_mz[0], old_mz[-1], rng.choice((0, 15, 60)))
-    spectrum = Spectrum.from_peaks(
-        np.append(ladder, noise),
-        np.append(heights, rng.uniform(0.01, 0.3, len(noise))),
-        example.spectrum.precursor_mz,
-        charges=(example.charge,),
-    )
-    return example if spectrum.skip_reason else replace(example, spectrum=spectrum)
+    """With a plain ladder for its spectrum."""
+    measured = replace(example.spectrum, charges=(example.charge,))
+    tolerance_da = fragment_tolerance_da(example.instrument)
+    return replace(example, spectrum=as_ladder(measured, example.peptide, tolerance_da, rng))

@@ -117,7 +117,7 @@ def _fit_member(batches: Sequence[Batch], has_peaks: bool, seed: int) -> Network
     means, squares = ([np.zeros_like(layer) for layer in network] for _ in range(2))
     steps = _EPOCHS * len(batches)
     for step in range(steps):
-        gradient = loss_and_gradient(network, batches[draws.integers(len(batches))])[1]
+        gradient = loss_and_gradient(network, batches[int(draws.integers(len(batches)))])[1]
         _regularise(network, gradient, has_peaks)
         rate = _RATE * min(1, (step + 1) / 50) * (1 + math.cos(math.pi * step / steps)) / 2
         for layer, slope, mean, square in zip(network, gradient, means, squares, strict=True):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -15,17 +16,20 @@ from audens.denovo.detection import detect_instrument
 from audens.denovo.engines import resolve_settings, sequence_spectra
 from audens.denovo.settings import SequencingSettings
 from audens.formats.readers import read_labelled
+from audens.scoring.peaks import fragment_tolerance_da
 from audens.spectra.calls import Call
 from audens.spectra.spectrum import Spectrum
 from audens.tagsearch.index.letters import RESIDUES, as_leucine
 from audens.tagsearch.index.proteins import ProteinIndex
 from audens.training.held_out import is_held_out
 from audens.training.homologs import occurrences
+from audens.training.ladders import as_ladder
 from audens.training.point_mutations import point_mutation_chances
 from audens.training.reference_data import ReferenceData
 
 _PER_FILE = {"high": 130, "mid_": 300, "low_": 450}  # at least; all held-out spectra are taken
 _WEAKENED_SHARE = 0.4
+_LADDER_STEP = 10  # or a perfect fit is unknown ground, where a worse peptide may win
 _PLANTED_SHARE = 0.4
 _TWICE_SHARE = 0.1  # of those, or two mutations in a close sample would never be believed
 
@@ -64,12 +68,17 @@ def called_sources(data: ReferenceData, human: ProteinIndex) -> Iterator[Source]
             and "X" not in truth.letters
             and len(occurrences(human, truth.letters))
         ]
+        draws = np.random.default_rng(zlib.crc32(path.name.encode()))
+        ladders = [
+            (as_ladder(spectrum, truth, fragment_tolerance_da(instrument), draws), truth)
+            for spectrum, truth in chosen[::_LADDER_STEP]
+        ]
         chosen += [
             (_weakened(spectrum, chance.choice(labelled)[0], chance), truth)
             for spectrum, truth in chosen
             if chance.random() < _WEAKENED_SHARE
         ]
-        samples = [Sample(*pair, (), is_seen=not is_held_out(pair[1])) for pair in chosen]
+        samples = [Sample(*pair, (), is_seen=not is_held_out(pair[1])) for pair in chosen + ladders]
         yield _called(resolve_settings(SequencingSettings(instrument=instrument, top=3)), samples)
 
 
