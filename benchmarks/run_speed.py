@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import gzip
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -77,7 +78,9 @@ def gil(folder: Path) -> None:
     job = sys.executable, "-m", "audens", *_arguments(folder, spectra)
     command = ["py-spy", *record, "--output", samples, "--", *job]
     subprocess.run(list(map(str, command)), capture_output=True)  # it may fail to reap the job
-    held_s = sum(int(line.split()[-1]) for line in samples.open()) / _SAMPLES_PER_S
+    # A stack that was read while it changed may hold any bytes.
+    counts = re.findall(rb" (\d+)$", samples.read_bytes(), re.MULTILINE)
+    held_s = sum(map(int, counts)) / _SAMPLES_PER_S
     cpu_s = audens(*_arguments(folder, spectra)).cpu_s
     print_table(["GIL held, s", "all CPU s", "share"], [[held_s, cpu_s, held_s / cpu_s]])
 

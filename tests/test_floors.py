@@ -7,7 +7,8 @@ import pytest
 from tests.support import ROOT
 
 FLOORS = {
-    **dict.fromkeys(["errors", "folders", "hashing", "version"], -1),
+    **dict.fromkeys(["errors", "folders", "hashing", "version"], -2),
+    "kernel_folders": -1,
     **dict.fromkeys(["chemistry", "compiling", "record_arrays", "target_decoy"], 0),
     "spectra": 1,
     "scoring": 2,

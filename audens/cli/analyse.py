@@ -160,6 +160,7 @@ def _search_tags(
     request: SearchRequest,
     chemistry: Chemistry,
 ) -> tuple[Job, Analysis | None]:
+    import audens.cli.output  # noqa: F401  (now, while the worker is still starting)
     from audens.chemistry.tags import parse_listed_tag
     from audens.cli.progress import running
     from audens.pipeline.searching import search_typed_tags

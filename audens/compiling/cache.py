@@ -26,9 +26,9 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from audens.compiling import tally
 from audens.compiling.fingerprint import fingerprint
-from audens.compiling.kernel_folders import lasting_folders, writable_folder
 from audens.compiling.kernels import Kernel
 from audens.compiling.machine_code import made_once, revive, serialise
+from audens.kernel_folders import lasting_folders, writable_folder
 
 _LONGEST_WAIT_S = 300  # the process that compiles may have been suspended
 _OUTDATED_KEPT_S = 7 * 24 * 3600  # another installation may share the folder

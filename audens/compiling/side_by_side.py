@@ -18,9 +18,9 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 
 from audens.compiling import tally
-from audens.compiling.kernel_folders import can_keep_kernels
 from audens.compiling.tally import DONE, TO_DO
 from audens.errors import AudensError
+from audens.kernel_folders import can_keep_kernels
 
 WarmUp = Callable[[], None]  # a function at the top level of a module
 _REPORT_EVERY_S = 0.5

@@ -39,7 +39,8 @@ def ready_for_tags(
 ) -> AbstractContextManager[Workers]:
     """The same workers with one process, or with all for a long file."""
     is_long = tags_file and tags_file.is_file() and tags_file.stat().st_size > _MANY_TAGS_BYTES
-    return _head_start(workers, partial(_load_search, fasta), most=None if is_long else 1)
+    load = partial(_load_search, fasta, thorough=not is_long)
+    return _head_start(workers, load, most=None if is_long else 1)
 
 
 @contextmanager
@@ -58,7 +59,7 @@ def _load_sequencer() -> None:
     import audens.pipeline.warm_ups  # noqa: F401  (the job will say which of them it needs)
 
 
-def _load_search(fasta: str | None) -> None:
+def _load_search(fasta: str | None, thorough: bool) -> None:
     from audens.pipeline.tag_batches import load_search
 
-    load_search(fasta)
+    load_search(fasta, thorough)

@@ -12,12 +12,13 @@ from audens.tagsearch.records import Hit, Query
 from audens.tagsearch.settings import SearchSettings
 
 
-def load_search(fasta: str | None) -> None:
+def load_search(fasta: str | None, thorough: bool) -> None:
     """Get ready to search this file, as far as that needs no index to be built."""
     from audens.tagsearch.search import search_tags
 
     if source := fasta and cached_source(Path(fasta)):
-        search_tags(source.open(), [Query((parse_tag("MDAHKSEVAHR"),))], SearchSettings(), decoys=1)
+        usual = SearchSettings(thorough=thorough)  # a model is built for each settings
+        search_tags(source.open(), [Query((parse_tag("MDAHKSEVAHR"),))], usual, decoys=1)
 
 
 def search_queries(

@@ -16,8 +16,8 @@ from functools import cache, lru_cache, partial
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-from audens.compiling.kernel_folders import can_keep_kernels
 from audens.errors import AudensError
+from audens.kernel_folders import can_keep_kernels
 from audens.pipeline.processes import WorkerProcess, thread_shares
 from audens.version import __version__
 

@@ -1,4 +1,7 @@
-"""Where compiled kernels are kept."""
+"""Where compiled kernels are kept.
+
+This is apart from `compiling`, which imports NumPy, as a command asks before it starts its workers.
+"""
 
 from __future__ import annotations
 
@@ -13,11 +16,13 @@ from pathlib import Path
 
 from audens.folders import cache_folder
 
+_IN_PACKAGE = Path(__file__).with_name("compiling") / "__pycache__"
+
 
 def lasting_folders() -> list[Path]:
     """Where kernels are looked for. They are saved in the first that can be written to."""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
-    first = Path(chosen) / "audens" if chosen else Path(__file__).with_name("__pycache__")
+    first = Path(chosen) / "audens" if chosen else _IN_PACKAGE
     return [first, cache_folder() / "kernels"]
 
 
