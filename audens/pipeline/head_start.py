@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -22,9 +22,10 @@ _MANY_TAGS_BYTES = 40_000
 def likely_spectra(files: Iterable[str]) -> int:
     """A low guess from the files' sizes, to start workers by before the spectra are counted."""
     count = 0
-    for path in filter(Path.is_file, map(Path, files)):
+    for path in map(Path, files):
         spectrum_bytes = 20_000 if ".mz" in path.name.lower() else 6000  # XML is wordy
-        count += path.stat().st_size * (3 if path.suffix == ".gz" else 1) // spectrum_bytes
+        with suppress(OSError):  # reading it will give the clear error
+            count += path.stat().st_size * (3 if path.suffix == ".gz" else 1) // spectrum_bytes
     return count
 
 
